@@ -1,0 +1,1 @@
+"""Exact mathematics: harmonics, operators, and their reduction to plans."""

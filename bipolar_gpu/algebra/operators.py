@@ -1,0 +1,215 @@
+"""Operators, each reduced to exact polynomials for a pair of channels.
+
+This is the only place that knows the physics. The vectors are r1 = r31 and r2 = r32, taken from
+particle 3. Bra and ket stand at M = L.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import product
+from math import factorial
+
+from flint import fmpq_mpoly
+
+from ..model.potential import TensorOperator
+from ..model.system import System
+from .harmonics import VECTORS, Harmonic, derivative, harmonic, rotation_mean
+from .radial import INVERSE_SUMS, SIDES, VOLUME, ZERO, collapse, monomial
+from .surd import Surd, rational
+
+# A weight is a product of two of these: 1, the ket's exponents, and a number given at run time.
+ONE, ALPHA, BETA, GAMMA, PARAMETER = range(5)
+NO_DECAY = (Fraction(0),) * 3
+
+# The vectors r32, r31 and r21 in terms of r1 and r2; the momenta p1, p2 and p3 in terms of theirs.
+_SIDE_VECTORS = ((0, 1), (1, 0), (1, -1))
+_MOMENTA = ((1, 0), (0, 1), (-1, -1))
+_ROTATIONS = Surd(Fraction(64), 2)  # the Euler angles' volume, 8 pi^2
+
+
+@dataclass(frozen=True)
+class Part:
+    """factor * weight * polynomial(x, y, z), at the summed exponents plus `decay`."""
+
+    polynomial: fmpq_mpoly
+    factor: Surd
+    weight: tuple[int, int] = (ONE, ONE)
+    decay: tuple[Fraction, ...] = NO_DECAY
+
+    def times(self, number: Fraction | int) -> "Part":
+        return replace(self, polynomial=self.polynomial * rational(number))
+
+    def mirrored(self) -> "Part":
+        """With particles 1 and 2 exchanged."""
+        x, y, z = INVERSE_SUMS.gens()
+        first, second = sorted({ALPHA: BETA, BETA: ALPHA}.get(w, w) for w in self.weight)
+        decay = self.decay[1], self.decay[0], self.decay[2]
+        return Part(self.polynomial.compose(y, x, z), self.factor, (first, second), decay)
+
+
+Operator = Callable[[Harmonic, Harmonic], Iterable[Part]]
+
+
+def _part(bra: Harmonic, ket: Harmonic, integrand: fmpq_mpoly) -> Part:
+    return Part(collapse(integrand), _ROTATIONS * bra.norm * ket.norm)
+
+
+def combination(*terms: tuple[Fraction | int, Operator]) -> Operator:
+    """A sum of operators with rational coefficients."""
+    return lambda bra, ket: [part.times(c) for c, term in terms if c for part in term(bra, ket)]
+
+
+def radial(powers: Sequence[int], decay: Sequence[Fraction] = NO_DECAY) -> Operator:
+    """The product over the distances (r32, r31, r21) of r^power exp(-decay r)."""
+
+    def parts(bra: Harmonic, ket: Harmonic) -> Iterator[Part]:
+        mean = rotation_mean(bra.polynomial, ket.polynomial)
+        yield replace(_part(bra, ket, mean * monomial([n + 1 for n in powers])), decay=tuple(decay))
+
+    return parts
+
+
+overlap = radial((0, 0, 0))
+
+
+def distance_power(distance: int, n: int, mu: Fraction = Fraction(0)) -> Operator:
+    """r^n exp(-mu r) of one distance."""
+    here = [int(d == distance) for d in range(3)]
+    return radial([n * flag for flag in here], [mu * flag for flag in here])
+
+
+def tensor(operator: TensorOperator) -> Operator:
+    """The component of a tensor operator that joins the ket's M = L to the bra's."""
+    scalar = radial(operator.powers, [Fraction(mu) for mu in operator.mu])
+
+    def parts(bra: Harmonic, ket: Harmonic) -> Iterator[Part]:
+        angular = harmonic(operator.l1, operator.l2, operator.L, _projection(bra, ket))
+        for part in scalar(bra, Harmonic(angular.polynomial * ket.polynomial, ket.norm)):
+            yield replace(part, factor=part.factor * angular.norm).times(Fraction(operator.c))
+
+    return parts
+
+
+def _projection(bra: Harmonic, ket: Harmonic) -> int:
+    """M of the bra less M of the ket."""
+    first, second = (h.polynomial.monomial(0) for h in (bra, ket))
+    return int(sum(sign * (first[i] - second[i]) for i, sign in ((0, 1), (2, -1), (3, 1), (5, -1))))
+
+
+def _side_product(d: int, e: int) -> fmpq_mpoly:
+    """The volume element times the cosine between the vectors of two sides."""
+    if d == e:
+        return VOLUME
+    third = SIDES[3 - d - e]
+    sign = -1 if {d, e} == {0, 2} else 1
+    return third * (SIDES[d] ** 2 + SIDES[e] ** 2 - third**2) * rational(Fraction(sign, 2))
+
+
+def momentum_form(terms: Iterable[tuple[Fraction | int, int, int]]) -> Operator:
+    """The sum of c p_i . p_j over terms (c, i, j), with particles counted from 0.
+
+    On Y exp(-f), grad_a . grad_b gives Y (grad_a f . grad_b f - grad_a . grad_b f) and the cross
+    terms of grad f with grad Y; it annihilates Y itself in the channels of a state.
+    """
+    metric = [[Fraction(0)] * 2 for _ in range(2)]
+    for (c, i, j), a, b in product(terms, range(2), range(2)):
+        half = c * Fraction(_MOMENTA[i][a] * _MOMENTA[j][b], 2)
+        metric[a][b] += half
+        metric[b][a] += half
+    along = [[t[0] * metric[0][b] + t[1] * metric[1][b] for b in range(2)] for t in _SIDE_VECTORS]
+
+    def parts(bra: Harmonic, ket: Harmonic) -> Iterator[Part]:
+        mean = rotation_mean(bra.polynomial, ket.polynomial)
+        for d, (t1, t2) in enumerate(_SIDE_VECTORS):
+            coupling = [along[d][0] * s1 + along[d][1] * s2 for s1, s2 in _SIDE_VECTORS]
+            slope = ket.polynomial * rational(coupling[d])
+            for b, k in product(range(2), range(3)):
+                side = t1 * VECTORS[0][k] + t2 * VECTORS[1][k]
+                slope += side * derivative(ket.polynomial, b, k) * rational(along[d][b])
+            linear = 2 * rotation_mean(bra.polynomial, slope) * (VOLUME / SIDES[d])
+            yield replace(_part(bra, ket, linear), weight=(ONE, ALPHA + d))
+            for e in range(d, 3):
+                if coupling[e]:
+                    part = _part(bra, ket, mean * _side_product(d, e))
+                    part = part.times(-coupling[e] * (1 if d == e else 2))
+                    yield replace(part, weight=(ALPHA + d, ALPHA + e))
+
+    return parts
+
+
+def kinetic(system: System) -> Operator:
+    """The kinetic energy in the centre-of-mass frame, mass polarisation included."""
+    return momentum_form([(w / 2, i, i) for i, w in enumerate(system.inverse_masses)])
+
+
+def potential(system: System) -> Operator:
+
+    return combination(
+        *(
+            (Fraction(term.c), distance_power(d, term.n, Fraction(term.mu)))
+            for d, pair in enumerate(system.potentials)
+            for term in pair.terms
+        ),
+        *((1, tensor(coupling)) for coupling in system.couplings),
+    )
+
+
+def hamiltonian(system: System) -> Operator:
+    """H - sigma S, with sigma as the run-time parameter."""
+
+    def shift(bra: Harmonic, ket: Harmonic) -> list[Part]:
+        return [replace(part, weight=(ONE, PARAMETER)) for part in overlap(bra, ket)]
+
+    return combination((1, kinetic(system)), (1, potential(system)), (-1, shift))
+
+
+def dipole(weights: Sequence[Fraction], *, gradient: bool = False) -> Operator:
+    """The spherical component of w1 r1 + w2 r2, or of w1 grad1 + w2 grad2, from ket to bra.
+
+    The bra's L is the ket's, or one more.
+    """
+
+    def parts(bra: Harmonic, ket: Harmonic) -> Iterator[Part]:
+        raising = _projection(bra, ket) == 1
+        k = 0 if raising else 1
+        # The component +1 of a vector is -(x + iy) / sqrt(2).
+        start = Harmonic(-ket.polynomial, ket.norm * Surd(Fraction(1, 2))) if raising else ket
+
+        def integral(polynomial: fmpq_mpoly, measure: fmpq_mpoly) -> Part:
+            return _part(bra, start, rotation_mean(bra.polynomial, polynomial) * measure)
+
+        w1, w2 = map(rational, weights)
+        if not gradient:
+            yield integral((w1 * VECTORS[0][k] + w2 * VECTORS[1][k]) * start.polynomial, VOLUME)
+            return
+        if not raising:  # d/dx + i d/dy annihilates a ket at M = L
+            slopes = [derivative(start.polynomial, i, 1) for i in range(2)]
+            yield integral(w1 * slopes[0] + w2 * slopes[1], VOLUME)
+        for d, (t1, t2) in enumerate(_SIDE_VECTORS):
+            side = (t1 * VECTORS[0][k] + t2 * VECTORS[1][k]) * -(w1 * t1 + w2 * t2)
+            part = integral(side * start.polynomial, VOLUME / SIDES[d])
+            yield replace(part, weight=(ONE, ALPHA + d))
+
+    return parts
+
+
+def contact(distance: int, *, slope: bool = False) -> Operator:
+    """delta(r) of one distance; with `slope`, delta(r) d/dr averaged over the directions of r.
+
+    Where the pair meets, the other two sides are one length s and the integral runs over s alone.
+    Terms odd in the direction of r average to zero, so d/dr leaves minus the ket's exponent.
+    """
+
+    def parts(bra: Harmonic, ket: Harmonic) -> Iterator[Part]:
+        s = SIDES[0]
+        sides = [ZERO if d == distance else s for d in range(3)]
+        line = rotation_mean(bra.polynomial, ket.polynomial).compose(*sides) * s**2
+        total = INVERSE_SUMS.constant(0)
+        for (power, _, _), value in line.terms():
+            gamma = value * factorial(int(power))
+            total += gamma * INVERSE_SUMS.gen(distance) ** (power + 1)
+        part = Part(total, Surd(Fraction(16), 1) * bra.norm * ket.norm)
+        yield replace(part.times(-1), weight=(ONE, ALPHA + distance)) if slope else part
+
+    return parts

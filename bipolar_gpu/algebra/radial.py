@@ -1,0 +1,45 @@
+"""Polynomials in the three distances, and their exact integrals against an exponential."""
+
+from collections.abc import Sequence
+from functools import cache
+from math import factorial, prod
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+
+DISTANCES = fmpq_mpoly_ctx.get(("r32", "r31", "r21"), "lex")
+R32, R31, R21 = SIDES = DISTANCES.gens()
+ZERO = DISTANCES.constant(0)
+VOLUME = R32 * R31 * R21
+
+# Polynomials in x = 1/(beta + gamma), y = 1/(alpha + gamma) and z = 1/(alpha + beta).
+INVERSE_SUMS = fmpq_mpoly_ctx.get(("x", "y", "z"), "lex")
+
+_factorial = cache(factorial)
+
+
+def monomial(powers: Sequence[int]) -> fmpq_mpoly:
+    return prod(side**power for side, power in zip(SIDES, powers, strict=True))
+
+
+def from_cosine(series: fmpq_poly, power31: int, power32: int) -> fmpq_mpoly:
+    """r31^power31 r32^power32 series(cos), with the angle between r31 and r32 eliminated."""
+    dot = (R31**2 + R32**2 - R21**2) * fmpq(1, 2)
+    total = ZERO
+    for k, coefficient in reversed(list(enumerate(series.coeffs()))):
+        total = total * dot + coefficient * R31 ** (power31 - k) * R32 ** (power32 - k)
+    return total
+
+
+def collapse(integrand: fmpq_mpoly) -> fmpq_mpoly:
+    """Integrate against exp(-alpha r32 - beta r31 - gamma r21) dr32 dr31 dr21.
+
+    In perimetric coordinates (Jacobian 2) each monomial separates into three Gamma integrals.
+    All cancellation between the monomials of the distances happens here, among rationals.
+    """
+    u1, u2, u3 = INVERSE_SUMS.gens()
+    perimetric = integrand.compose(u2 + u3, u1 + u3, u1 + u2, ctx=INVERSE_SUMS)
+    integrals = {
+        (i, j, k): value * (_factorial(int(i)) * _factorial(int(j)) * _factorial(int(k)))
+        for (i, j, k), value in perimetric.terms()
+    }
+    return INVERSE_SUMS.from_dict(integrals) * (2 * u1 * u2 * u3)

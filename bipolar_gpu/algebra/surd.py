@@ -1,0 +1,48 @@
+"""The one irrational factor that an otherwise rational integral carries."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from math import isqrt
+
+from flint import arb, ctx, fmpq
+
+
+def rational(value: Fraction | int) -> fmpq:
+    return fmpq(value.numerator, value.denominator)
+
+
+def to_fraction(value: fmpq | arb) -> Fraction:
+    """A rational, or the midpoint of a ball."""
+    if isinstance(value, fmpq):
+        return Fraction(int(value.p), int(value.q))
+    mantissa, exponent = value.mid().man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+@cache
+def _pi() -> Fraction:
+    with ctx.workprec(256):
+        return to_fraction(arb.pi())
+
+
+@dataclass(frozen=True)
+class Surd:
+    """sqrt(square) * pi^pi_power."""
+
+    square: Fraction = Fraction(1)
+    pi_power: int = 0
+
+    def __mul__(self, other: Surd) -> Surd:
+        return Surd(self.square * other.square, self.pi_power + other.pi_power)
+
+    def ball(self) -> arb:
+        """Enclosed at the working precision."""
+        return arb(rational(self.square)).sqrt() * arb.pi() ** self.pi_power
+
+    def approximate(self) -> Fraction:
+        """To about 200 bits."""
+        top, bottom = self.square.numerator, self.square.denominator
+        return Fraction(isqrt(top * bottom << 400), bottom << 200) * _pi() ** self.pi_power

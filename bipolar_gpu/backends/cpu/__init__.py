@@ -1,0 +1,1 @@
+"""Numba kernels on explicit vector types."""

@@ -1,0 +1,1 @@
+"""Frozen data: particles, systems, states, bases and results."""

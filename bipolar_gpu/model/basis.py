@@ -1,0 +1,111 @@
+"""Basis functions: Y^{l1 l2}_{LM}(r31, r32) exp(-alpha r32 - beta r31 - gamma r21)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError
+from .state import State
+
+
+def pair_sums(exponents: np.ndarray) -> np.ndarray:
+    """(beta + gamma, alpha + gamma, alpha + beta): the decay as particle 1, 2 or 3 leaves."""
+    return exponents[..., [1, 0, 0]] + exponents[..., [2, 2, 1]]
+
+
+def from_pair_sums(sums: np.ndarray) -> np.ndarray:
+    return sums.sum(axis=-1, keepdims=True) / 2 - sums
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Basis:
+    """N functions: `channels` (N, 2) holds (l1, l2), `exponents` (N, 3) holds (alpha, beta, gamma).
+
+    Of a complex exponential a function takes the real part, or the imaginary part where
+    `imaginary` (N,) is true. One channel (l1, l2) may stand for all functions.
+    """
+
+    channels: np.ndarray
+    exponents: np.ndarray
+    imaginary: np.ndarray
+
+    def __init__(self, channels: Any, exponents: Any, imaginary: Any = False) -> None:
+        try:
+            values = np.array(exponents, dtype=complex, ndmin=2)
+            count = len(values)
+            pairs = np.broadcast_to(channels, (count, 2)).astype(np.int64, casting="same_kind")
+            parts = np.broadcast_to(imaginary, count).astype(bool)
+            shaped = values.shape == (count, 3)
+        except (TypeError, ValueError, OverflowError):
+            shaped = False
+        if not shaped:
+            raise InputError("a basis needs N pairs of integers (l1, l2) and N rows of 3 exponents")
+        for array in (pairs, values, parts):
+            array.flags.writeable = False
+        self.__dict__.update(channels=pairs, exponents=values, imaginary=parts)
+
+    def __len__(self) -> int:
+        return len(self.exponents)
+
+    def __getitem__(self, index: Any) -> Basis:
+        return Basis(self.channels[index], self.exponents[index], self.imaginary[index])
+
+    def __add__(self, other: Basis) -> Basis:
+        return Basis(
+            np.concatenate([self.channels, other.channels]),
+            np.concatenate([self.exponents, other.exponents]),
+            np.concatenate([self.imaginary, other.imaginary]),
+        )
+
+    @property
+    def is_complex(self) -> bool:
+        return bool(self.exponents.imag.any())
+
+    def envelope(self) -> Basis:
+        """The functions without their oscillation."""
+        return Basis(self.channels, self.exponents.real)
+
+    def permuted(self, order: Sequence[int]) -> Basis:
+        """For the particles renumbered as in `System.permuted`; particle 3 stays unless L = 0."""
+        channels = self.channels[:, ::-1] if order[0] > order[1] else self.channels
+        return Basis(channels, self.exponents[:, list(order)], self.imaginary)
+
+    def check(self, state: State) -> None:
+        """Refuse functions that do not belong to the state, diverge, vanish or repeat."""
+        if not len(self):
+            raise InputError("the basis is empty; give at least one function")
+        diverging = ~(np.isfinite(self.exponents) & (pair_sums(self.exponents.real) > 0)).all(1)
+        if diverging.any():
+            raise InputError(
+                f"function {diverging.argmax()} has divergent exponents; make alpha + beta, "
+                "alpha + gamma and beta + gamma finite and positive"
+            )
+        allowed = set(state.channels)
+        seen: dict[tuple, int] = {}
+        rows = zip(self.channels.tolist(), self.exponents.tolist(), self.imaginary, strict=True)
+        for index, ((l1, l2), (a, b, c), imaginary) in enumerate(rows):
+            if (l1, l2) not in allowed:
+                raise InputError(
+                    f"function {index} has (l1, l2) = ({l1}, {l2}); for L = {state.L} and "
+                    f"{state.parity} parity give one of {state.channels}"
+                )
+            # Each spelling of the same function, with the sign that it takes.
+            part = -1 if imaginary else 1
+            forms = [((l1, l2, a, b, c), 1)]
+            if state.exchange:
+                forms.append(((l2, l1, b, a, c), state.mirror_sign))
+            forms += [(tuple(x.conjugate() for x in form), sign * part) for form, sign in forms]
+            if (forms[0][0], -1) in forms:
+                raise InputError(f"function {index} vanishes by symmetry; remove or change it")
+            for form, _ in forms:
+                if seen.setdefault((form, part), index) != index:
+                    raise InputError(
+                        f"function {index} duplicates function {seen[form, part]}; remove one"
+                    )
+
+
+EMPTY = Basis(np.zeros((0, 2), int), np.zeros((0, 3)))

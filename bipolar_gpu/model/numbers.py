@@ -1,0 +1,91 @@
+"""Exact numbers: reading them from what people type, and writing them as decimals."""
+
+import operator
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
+from fractions import Fraction
+from typing import Any
+
+from .errors import InputError
+
+Number = int | float | str | Decimal
+
+HELD_DIGITS = 34  # enough to carry every bit of a double-double
+_MAX_TEXT = 200
+
+
+def shown(value: object) -> str:
+    """Quote a user's value for a message, cut to a readable length."""
+    try:
+        text = repr(value if isinstance(value, str) else str(value))
+    except ValueError:  # an integer too long to print
+        return "a huge number"
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def exact(value: Any, what: str, *, infinite: bool = False, max_exponent: int = 60) -> Decimal:
+    """Read a number exactly as typed; a float stands for its shortest decimal text."""
+    try:
+        text = str(value).strip().replace("−", "-").replace("∞", "inf")
+        if len(text) > _MAX_TEXT:
+            raise InputError(f"{what} has over {_MAX_TEXT} characters; give fewer digits")
+        number = Decimal(text)
+    except InputError:
+        raise
+    except (InvalidOperation, ValueError):
+        raise InputError(f"{what} is {shown(value)}; give a decimal number such as 1.5") from None
+    if number.is_nan() or (number.is_infinite() and not infinite):
+        raise InputError(f"{what} is {shown(value)}; give a finite number")
+    if not number:
+        return Decimal(0)
+    if number.is_finite() and abs(number.adjusted()) > max_exponent:
+        raise InputError(
+            f"{what} is {shown(value)}; keep it between 1e-{max_exponent} and 1e{max_exponent}"
+        )
+    return number
+
+
+def whole(value: Any, what: str, low: int, high: int) -> int:
+    """Check an integer against its limits."""
+    try:
+        number = None if isinstance(value, bool) else operator.index(value)
+    except TypeError:
+        number = None
+    if number is None or not low <= number <= high:
+        raise InputError(f"{what} is {shown(value)}; give a whole number from {low} to {high}")
+    return number
+
+
+def to_decimal(
+    value: Fraction | float, digits: int = HELD_DIGITS, rounding: str = ROUND_HALF_EVEN
+) -> Decimal:
+    """Round to significant digits, whatever the caller's decimal context is."""
+    if isinstance(value, float) and value in (float("inf"), float("-inf")):
+        return Decimal(value)
+    ratio = Fraction(value)
+    context = Context(prec=digits, rounding=rounding)
+    return context.divide(Decimal(ratio.numerator), Decimal(ratio.denominator))
+
+
+def round_up(value: Fraction | float) -> Decimal:
+    """An uncertainty to two digits, never understated."""
+    return to_decimal(value, 2, ROUND_CEILING)
+
+
+def square_root(value: Fraction) -> Fraction:
+    """A square root to 60 digits."""
+    return Fraction(Context(prec=60).sqrt(to_decimal(value, 60)))
+
+
+def backed(value: Decimal, uncertainty: Decimal) -> str:
+    """The value cut to the digits that stay the same anywhere within the uncertainty."""
+    if not uncertainty.is_finite():
+        return "unknown"
+    if not uncertainty:
+        return str(value)
+    wide = Context(prec=400)
+    ends = [wide.subtract(value, uncertainty), wide.add(value, uncertainty)]
+    for place in range(uncertainty.adjusted() + 1, value.adjusted() + 1):
+        low, high = (end.quantize(Decimal((0, (1,), place)), context=wide) for end in ends)
+        if low == high:
+            return format(low, "f" if place <= 0 and value.adjusted() > -7 else "e")
+    return f"about {value:.1e}"

@@ -1,0 +1,69 @@
+"""A state's symmetry and its place in the spectrum."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .errors import InputError
+from .numbers import shown, whole
+from .potential import MAX_L
+from .system import System
+
+Channel = tuple[int, int]
+MAX_ROOT = 30
+
+
+@dataclass(frozen=True)
+class State:
+    """Angular momentum, parity, exchange symmetry of the spatial function, and root from 0.
+
+    The parity defaults to the natural one, (-1)^L. With `exchange=None` no symmetry is imposed.
+    """
+
+    L: int = 0
+    parity: str | None = None
+    exchange: str | None = None
+    root: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "L", whole(self.L, "L", 0, MAX_L))
+        object.__setattr__(self, "root", whole(self.root, "root", 0, MAX_ROOT))
+        if self.parity is None:
+            object.__setattr__(self, "parity", "odd" if self.L % 2 else "even")
+        if self.parity not in ("even", "odd"):
+            raise InputError(f"parity is {shown(self.parity)}; give even or odd")
+        if self.exchange not in (None, "symmetric", "antisymmetric"):
+            raise InputError(f"exchange is {shown(self.exchange)}; give symmetric or antisymmetric")
+        if self.L == 0 and self.parity == "odd":
+            raise InputError("three bodies have no state with L = 0 and odd parity; give even")
+
+    @property
+    def natural(self) -> bool:
+        return (self.parity == "odd") == (self.L % 2 == 1)
+
+    @property
+    def exchange_sign(self) -> int:
+        """+1, -1, or 0 where no symmetry is imposed."""
+        return {None: 0, "symmetric": 1, "antisymmetric": -1}[self.exchange]
+
+    @property
+    def mirror_sign(self) -> int:
+        """The sign of a function's partner (l2, l1, beta, alpha) in the symmetrised function."""
+        return self.exchange_sign if self.natural else -self.exchange_sign
+
+    @property
+    def channels(self) -> list[Channel]:
+        """The complete set of (l1, l2)."""
+        least = 0 if self.natural else 1
+        return [(l1, self.L + least - l1) for l1 in range(least, self.L + 1)]
+
+    def check(self, system: System) -> None:
+        if self.exchange and not system.has_like_pair:
+            raise InputError(
+                "particles 1 and 2 differ, so they have no exchange symmetry; "
+                "leave exchange out, or list the like pair first"
+            )
+
+    def __str__(self) -> str:
+        exchange = f", {self.exchange}" if self.exchange else ""
+        return f"L = {self.L}, {self.parity} parity{exchange}, root {self.root}"

@@ -1,0 +1,128 @@
+"""Three particles and the forces between them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+
+from .errors import InputError
+from .numbers import Number, exact, shown
+from .potential import PAIRS, WIDE, Potential, TensorOperator, three
+
+# Distance d (r32, r31, r21) joins the two particles other than particle d, counted from 0.
+MEMBERS = ((2, 1), (2, 0), (1, 0))
+MASS_RANGE = Decimal("1e-6"), Decimal("1e12")
+CHARGE_RANGE = Decimal("1e-6"), Decimal("1e6")
+
+
+def _mass(value: Number, number: int) -> Decimal:
+    mass = exact(value, f"mass {number}", infinite=True)
+    if not (MASS_RANGE[0] <= mass <= MASS_RANGE[1] or mass == Decimal("inf")):
+        raise InputError(
+            f"mass {number} is {shown(value)}; give a positive mass "
+            "from 1e-6 to 1e12 electron masses, or inf"
+        )
+    return mass
+
+
+def _charge(value: Number, number: int) -> Decimal:
+    charge = exact(value, f"charge {number}")
+    if charge and not CHARGE_RANGE[0] <= charge.copy_abs() <= CHARGE_RANGE[1]:
+        raise InputError(f"charge {number} is {shown(value)}; give 0, or a size from 1e-6 to 1e6")
+    return charge
+
+
+@dataclass(frozen=True, init=False)
+class System:
+    """Masses (electron masses, exact as typed) and charges of particles 1, 2 and 3.
+
+    Each pair has its Coulomb potential, times exp(-screening r), unless `potentials` gives
+    another under its key "32", "31" or "21". `couplings` are scalar operators added to H.
+    """
+
+    masses: tuple[Decimal, ...]
+    charges: tuple[Decimal, ...]
+    potentials: tuple[Potential, ...]
+    couplings: tuple[TensorOperator, ...]
+    name: str | None = field(compare=False)
+
+    def __init__(
+        self,
+        masses: Iterable[Number],
+        charges: Iterable[Number] = (0, 0, 0),
+        *,
+        screening: Number = 0,
+        potentials: Mapping[str, Potential] | None = None,
+        couplings: Iterable[TensorOperator] = (),
+        name: str | None = None,
+    ) -> None:
+        mass = tuple(_mass(m, i + 1) for i, m in enumerate(three(masses, "masses")))
+        charge = tuple(_charge(q, i + 1) for i, q in enumerate(three(charges, "charges")))
+        if sum(m.is_infinite() for m in mass) > 1:
+            raise InputError("two infinite masses cannot move apart; give at most one inf")
+        if exact(screening, "screening") < 0:
+            raise InputError(f"screening is {shown(screening)}; give an inverse length >= 0")
+        chosen = [
+            Potential.yukawa(WIDE.multiply(charge[i], charge[j]), screening) for i, j in MEMBERS
+        ]
+        for key, potential in (potentials or {}).items():
+            pair = "".join(sorted(str(key), reverse=True))
+            if pair not in PAIRS or not isinstance(potential, Potential):
+                raise InputError(
+                    f"potentials has the entry {shown(key)}; map '32', '31' or '21' to a Potential"
+                )
+            chosen[PAIRS.index(pair)] = potential
+        extra = tuple(couplings)
+        if not all(isinstance(term, TensorOperator) and term.L == 0 for term in extra):
+            raise InputError("only a scalar can join H; give couplings as TensorOperator with L=0")
+        self.__dict__.update(
+            masses=mass, charges=charge, potentials=tuple(chosen), couplings=extra, name=name
+        )
+
+    @property
+    def inverse_masses(self) -> tuple[Fraction, ...]:
+        return tuple(Fraction(0) if m.is_infinite() else 1 / Fraction(m) for m in self.masses)
+
+    def reduced_mass(self, distance: int) -> Fraction:
+        """Of the pair at that distance."""
+        i, j = MEMBERS[distance]
+        return 1 / (self.inverse_masses[i] + self.inverse_masses[j])
+
+    def outer_mass(self, particle: int) -> Fraction:
+        """The reduced mass of one particle against the other two."""
+        pair = [self.masses[i] for i in MEMBERS[particle]]
+        inverse = 0 if any(m.is_infinite() for m in pair) else 1 / sum(map(Fraction, pair))
+        return 1 / (self.inverse_masses[particle] + inverse)
+
+    @property
+    def is_coulomb(self) -> bool:
+        return not self.couplings and all(p.is_coulomb for p in self.potentials)
+
+    @property
+    def has_like_pair(self) -> bool:
+        """Whether exchanging particles 1 and 2 leaves the Hamiltonian unchanged."""
+        return (
+            self.masses[0] == self.masses[1]
+            and self.potentials[0] == self.potentials[1]
+            and Counter(self.couplings) == Counter(term.permuted() for term in self.couplings)
+        )
+
+    def permuted(self, order: Sequence[int]) -> System:
+        """The same system with old particle order[i] as particle i. Couplings pin particle 3."""
+        swapped = order[0] > order[1]
+        return System(
+            [self.masses[i] for i in order],
+            [self.charges[i] for i in order],
+            potentials={pair: self.potentials[i] for pair, i in zip(PAIRS, order, strict=True)},
+            couplings=[term.permuted() if swapped else term for term in self.couplings],
+            name=self.name,
+        )
+
+    def screened(self, mu: Number) -> System:
+        """The same Coulomb system with every potential times exp(-mu r)."""
+        if self != System(self.masses, self.charges):
+            raise InputError("screening applies to plain Coulomb systems; put mu in the potentials")
+        return System(self.masses, self.charges, screening=mu, name=self.name)
