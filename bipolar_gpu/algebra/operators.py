@@ -25,7 +25,7 @@ NO_DECAY = (Fraction(0),) * 3
 # The vectors r32, r31 and r21 in terms of r1 and r2; the momenta p1, p2 and p3 in terms of theirs.
 _SIDE_VECTORS = ((0, 1), (1, 0), (1, -1))
 _MOMENTA = ((1, 0), (0, 1), (-1, -1))
-_ROTATIONS = Surd(Fraction(64), 2)  # the Euler angles' volume, 8 pi^2
+ROTATIONS = Surd(Fraction(64), 2)  # the Euler angles' volume, 8 pi^2
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ Operator = Callable[[Harmonic, Harmonic], Iterable[Part]]
 
 
 def _part(bra: Harmonic, ket: Harmonic, integrand: fmpq_mpoly) -> Part:
-    return Part(collapse(integrand), _ROTATIONS * bra.norm * ket.norm)
+    return Part(collapse(integrand), ROTATIONS * bra.norm * ket.norm)
 
 
 def combination(*terms: tuple[Fraction | int, Operator]) -> Operator:

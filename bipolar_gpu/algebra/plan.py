@@ -14,7 +14,7 @@ import numpy as np
 
 from ..model.basis import Basis, pair_sums
 from ..model.doubledouble import split
-from ..model.errors import PrecisionError
+from ..model.errors import InputError, PrecisionError
 from ..model.state import Channel
 from .operators import ALPHA, GAMMA
 from .symmetry import Element, Piece
@@ -49,12 +49,21 @@ class Scaling:
 
     def covers(self, basis: Basis, degree: int) -> np.ndarray:
         """Which functions keep every intermediate of a polynomial of this degree in range."""
+        return self.covers_sums(pair_sums(basis.exponents), degree)
+
+    def covers_sums(self, sums: np.ndarray, degree: int) -> np.ndarray:
         with np.errstate(all="ignore"):
-            sums = pair_sums(basis.exponents)
             small, large = np.log2(sums.real), np.log2(abs(sums))
-            spread = large.max(axis=1) - small.min(axis=1)
-            offset = np.maximum(self.unit - small[:, 2] - 1, large[:, 2] + 1 - self.unit)
+            spread = large.max(axis=-1) - small.min(axis=-1)
+            offset = np.maximum(self.unit - small[..., 2] - 1, large[..., 2] + 1 - self.unit)
             return np.maximum(spread, offset) * degree < RANGE_BITS
+
+    def require(self, basis: Basis, degree: int) -> None:
+        if not (covered := self.covers(basis, degree)).all():
+            raise InputError(
+                f"the exponents span too wide a range for float64 at this L (function "
+                f"{covered.argmin()}); remove the most extreme functions"
+            )
 
 
 class Plan:

@@ -30,16 +30,20 @@ def from_cosine(series: fmpq_poly, power31: int, power32: int) -> fmpq_mpoly:
     return total
 
 
+def perimetric(polynomial: fmpq_mpoly) -> fmpq_mpoly:
+    """In the coordinates u1, u2, u3 that decay with the three pair sums."""
+    u1, u2, u3 = INVERSE_SUMS.gens()
+    return polynomial.compose(u2 + u3, u1 + u3, u1 + u2, ctx=INVERSE_SUMS)
+
+
 def collapse(integrand: fmpq_mpoly) -> fmpq_mpoly:
     """Integrate against exp(-alpha r32 - beta r31 - gamma r21) dr32 dr31 dr21.
 
     In perimetric coordinates (Jacobian 2) each monomial separates into three Gamma integrals.
     All cancellation between the monomials of the distances happens here, among rationals.
     """
-    u1, u2, u3 = INVERSE_SUMS.gens()
-    perimetric = integrand.compose(u2 + u3, u1 + u3, u1 + u2, ctx=INVERSE_SUMS)
     integrals = {
         (i, j, k): value * (_factorial(int(i)) * _factorial(int(j)) * _factorial(int(k)))
-        for (i, j, k), value in perimetric.terms()
+        for (i, j, k), value in perimetric(integrand).terms()
     }
-    return INVERSE_SUMS.from_dict(integrals) * (2 * u1 * u2 * u3)
+    return INVERSE_SUMS.from_dict(integrals) * 2 * prod(INVERSE_SUMS.gens())

@@ -29,7 +29,9 @@ def download(backend: Backend, matrix: Matrix) -> DoubleDouble:
             tiles = data[:, half].reshape(count, matrix.rows, LANES)
         full = tiles.transpose(1, 0, 2).reshape(tiles.shape[1], count * LANES)
         full = full[: matrix.rows, : matrix.columns]
-        halves.append(np.where(np.tri(len(full), dtype=bool), full.T, full) if matrix.upper else full)
+        halves.append(
+            np.where(np.tri(len(full), dtype=bool), full.T, full) if matrix.upper else full
+        )
     return DoubleDouble(*halves)
 
 

@@ -97,7 +97,9 @@ def _horner(scratch: ndarray, program: tuple, piece: int, sums: tuple) -> Any:
 
 
 @helper
-def _bra_sum(scratch: ndarray, bras: ndarray, columns: ndarray, group: int, d: int, like: tuple) -> Any:
+def _bra_sum(
+    scratch: ndarray, bras: ndarray, columns: ndarray, group: int, d: int, like: tuple
+) -> Any:
     """A pair sum of the bras that are paired with the kets of a group."""
     width = len(like)
     slot = (_SUMS + 2) * width * LANES

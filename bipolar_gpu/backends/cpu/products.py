@@ -6,7 +6,18 @@ A matrix argument is (data, layout). Ranges are (start, stop).
 from numpy import ndarray
 
 from ..interface import LANES, ROW
-from .arithmetic import REAL, add, add_squares, anchor, anchored_add, carry, normalise, release, root, scale
+from .arithmetic import (
+    REAL,
+    add,
+    add_squares,
+    anchor,
+    anchored_add,
+    carry,
+    normalise,
+    release,
+    root,
+    scale,
+)
 from .compiler import helper, kernel
 from .simd import address, entry, fill, load, next_job, scalars, store, zeros
 

@@ -1,0 +1,115 @@
+"""A rigorous upper bound from a saved function."""
+
+import multiprocessing
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from ..files import as_result
+from ..model.numbers import round_up, to_decimal, whole
+from ..model.result import Result
+from ..model.state import State
+from ..solver.landscape import survey
+from ..solver.problem import ROUNDING
+from ..storage import FilePath
+from .balls import BallSums, Interval
+
+_COLUMNS = 16  # in one job
+_PARALLEL_FROM = 250  # functions: fewer take less time than starting processes
+_worker: list[BallSums] = []
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """`upper_bound` holds whether or not the file is `consistent` with its own function."""
+
+    upper_bound: Decimal
+    consistent: bool
+    energy_difference: Decimal  # the saved energy less the recomputed one
+    tolerance: Decimal  # of that difference
+    norm_error: Decimal
+    statement: str
+
+
+def _prepare(result: Result) -> None:
+    _worker[:] = [BallSums(result.system, result.state, result.basis, result.coefficients)]
+
+
+def _columns(kets: range) -> list[Interval]:
+    return _worker[0].columns(kets)
+
+
+def _shares(result: Result, jobs: list[range], processes: int) -> Iterator[list[Interval]]:
+    if processes == 1 or result.size < _PARALLEL_FROM:
+        sums = BallSums(result.system, result.state, result.basis, result.coefficients)
+        yield from map(sums.columns, jobs)
+        return
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(min(processes, len(jobs)), context, _prepare, (result,))
+    try:
+        yield from pool.map(_columns, jobs)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _term_sizes(result: Result) -> tuple[float, float]:
+    """How large the terms are that cancel in the norm and in the energy."""
+    system, envelope = result.system, result.basis.envelope()
+    plain = State(result.state.L, result.state.parity)
+    sums = BallSums(system, plain, envelope, result.coefficients)
+    norms = np.array([float(min(value, 10**200)) for value in sums.diagonal_norms()])
+    masses = np.array([float(system.reduced_mass(d)) for d in range(3)])
+    kinetic = (abs(result.basis.exponents) ** 2 / masses).sum(axis=1) / 2
+    return norms.sum(), norms @ (kinetic + survey(system, result.state).energy_scale)
+
+
+def _statement(result: Result) -> str:
+    if result.state.root == 0:
+        return "The lowest energy of this symmetry is proved to be at most the upper bound."
+    return (
+        "The upper bound is proved only for the lowest energy of this symmetry. It proves nothing "
+        f"about root {result.state.root}: one function's Rayleigh quotient can lie below an "
+        "excited level. That root's index and bound rest on the solver's count of negative "
+        "pivots, made in double-double."
+    )
+
+
+def verify(
+    source: Result | FilePath,
+    *,
+    processes: int = 1,
+    progress: Callable[[float], None] | None = None,
+) -> Certificate:
+    """Recompute the Rayleigh quotient in ball arithmetic, and compare it with the saved energy.
+
+    `progress` is given the share done. More than one process needs the calling script to have
+    the usual `if __name__ == "__main__"` guard.
+    """
+    result = as_result(source)
+    jobs = [range(result.size)[i : i + _COLUMNS] for i in range(0, result.size, _COLUMNS)]
+    totals = np.zeros((2, 2), object)
+    shares = _shares(result, jobs, whole(processes, "processes", 1, 1024))
+    for job, share in zip(jobs, shares, strict=True):
+        totals += np.array(share, object)
+        if progress:
+            progress((job.stop / result.size) ** 2)
+    (h, h_radius), (s, s_radius) = totals
+    if s <= s_radius:
+        nothing = Decimal("inf")
+        return Certificate(nothing, False, nothing, Decimal(0), Decimal(1), "The function is zero.")
+    bound = max((h + h_radius) / (s + s_radius), (h + h_radius) / (s - s_radius))
+    norm_terms, energy_terms = _term_sizes(result)
+    difference, tolerance = Fraction(result.energy) - h / s, 4 * ROUNDING * energy_terms
+    consistent = abs(difference) <= tolerance and abs(s - 1) <= 4 * ROUNDING * norm_terms
+    return Certificate(
+        to_decimal(bound, rounding=ROUND_CEILING),
+        bool(consistent),
+        to_decimal(difference, 2),
+        round_up(tolerance),
+        to_decimal(s - 1, 2),
+        _statement(result),
+    )

@@ -1,0 +1,70 @@
+"""Pictures of a result."""
+
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from ..files import as_result
+from ..model.errors import InputError
+from ..model.result import Result
+from ..storage import FilePath, check_writable, replacing
+from .distributions import pair_distribution
+
+_FORMATS = ("png", "pdf", "svg")
+
+
+def _convergence(axes: Any, result: Result) -> None:
+    final = Fraction(result.energy)
+    steps = [(size, float(Fraction(energy) - final)) for size, energy in result.history[:-1]]
+    steps = [(size, excess) for size, excess in steps if excess > 0]
+    if steps:
+        axes.plot(*zip(*steps, strict=True), ".-", markersize=4, label="above the final energy")
+    axes.axhline(float(result.uncertainty), color="0.4", linestyle="--", label="final uncertainty")
+    axes.set(xlabel="basis functions", ylabel="hartree", yscale="log", title="Convergence")
+    axes.legend(frameon=False)
+
+
+def _distributions(axes: Any, result: Result) -> None:
+    pairs = ("31", "21") if result.state.exchange else ("31", "32", "21")
+    curves = [pair_distribution(result, pair) for pair in pairs]
+    peaks = [r[density.argmax()] for r, density in curves]
+    reach = max(r[r * density > 2e-3 * (r * density).max()][-1] for r, density in curves)
+    wide = reach > 60 * min(peaks)  # two scales: on a logarithmic axis, r P keeps areas true
+    for pair, (r, density), style in zip(pairs, curves, ("-", "--", ":"), strict=False):
+        label = (
+            "$r_{31}$, $r_{32}$" if result.state.exchange and pair == "31" else f"$r_{{{pair}}}$"
+        )
+        axes.plot(r, r * density if wide else density, style, label=label)
+    if wide:
+        axes.set(xscale="log", xlim=(min(peaks) / 10, 1.3 * reach), ylabel="$r\\,P(r)$")
+    else:
+        axes.set(xlim=(0, reach), ylabel="$P(r)$ (per bohr)")
+    axes.set(xlabel="distance (bohr)", title="Pair distributions")
+    axes.set_ylim(bottom=0)
+    axes.legend(frameon=False)
+
+
+def plot(source: Result | FilePath, path: FilePath | None = None) -> Any:
+    """Draw the convergence and the pair distributions. Returns the matplotlib figure."""
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise InputError(
+            "plots need matplotlib; install this package with the extra plot"
+        ) from None
+    result = as_result(source)
+    if path is not None:
+        if Path(path).suffix[1:].lower() not in _FORMATS:
+            raise InputError(f"cannot tell the format of {path}; end it in .png, .pdf or .svg")
+        check_writable(path)
+    figure = Figure(figsize=(10, 4.2), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    _convergence(left, result)
+    _distributions(right, result)
+    name = result.system.name or "masses " + ", ".join(map(str, result.system.masses))
+    unbound = "" if result.bound else ", not bound"
+    figure.suptitle(f"{name}: {result.state}\nE = {result}{unbound}", parse_math=False, fontsize=11)
+    if path is not None:
+        with replacing(path) as stream:
+            figure.savefig(stream, format=Path(path).suffix[1:].lower(), dpi=150)
+    return figure

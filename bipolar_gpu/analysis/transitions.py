@@ -1,0 +1,108 @@
+"""Electric dipole transitions between two states."""
+
+from fractions import Fraction
+
+from ..algebra import operators
+from ..algebra.plan import Plan
+from ..algebra.symmetry import element
+from ..backends.interface import Backend
+from ..files import as_result
+from ..model import constants
+from ..model.errors import InputError
+from ..model.numbers import round_up, to_decimal
+from ..model.result import Estimate, Result
+from ..model.system import System
+from ..session import on_device
+from ..solver.ordering import renumbered
+from ..storage import FilePath
+from .convergence import elements, estimate, family_of, memory_for
+
+_ALPHA_CUBED_ERROR = 5e-10  # relative, from the measured fine-structure constant
+
+
+def dipole_charges(system: System) -> list[Fraction]:
+    """(w1, w2): the dipole about the centre of mass is w1 r31 + w2 r32."""
+    if any(mass.is_infinite() for mass in system.masses):
+        shares = [Fraction(mass.is_infinite()) for mass in system.masses]
+    else:
+        shares = [Fraction(mass) / sum(map(Fraction, system.masses)) for mass in system.masses]
+    total = sum(map(Fraction, system.charges))
+    if system.has_like_pair and system.charges[0] != system.charges[1]:
+        raise InputError("the like pair has two different charges; give both the same")
+    return [Fraction(system.charges[i]) - total * shares[i] for i in range(2)]
+
+
+def transition(
+    a: Result | FilePath,
+    b: Result | FilePath,
+    *,
+    device: str | None = None,
+    threads: int | None = None,
+) -> dict[str, Estimate]:
+    """The line between two states of one system, given in either order.
+
+    Keys: "energy" (hartree), "line_strength" (atomic units), "f_length" and "f_velocity" (for
+    absorption), and "einstein_a" (per second). A forbidden line has exact zeros.
+    """
+    ket, bra = sorted((as_result(a), as_result(b)), key=lambda result: result.state.L)
+    if not ket.state.L:
+        ket = renumbered(ket, [ket.order.index(place) for place in bra.order])
+    if ket.system != bra.system:
+        raise InputError(
+            "the two states belong to different systems; solve both with the same masses"
+        )
+    if bool(ket.state.exchange) != bool(bra.state.exchange):
+        raise InputError("only one state has exchange symmetry; solve both with it, or neither")
+    if ket.state == bra.state:
+        raise InputError("both results are the same state; give two different ones")
+    if not (ket.bound and bra.bound):
+        raise InputError("one result is no bound state; solve it further")
+    lower, upper = sorted((ket, bra), key=lambda result: result.energy)
+    gap = Fraction(upper.energy) - Fraction(lower.energy)
+    gap_error = Fraction(max(lower.uncertainty, upper.uncertainty))  # both are upper bounds
+    values = {"energy": Estimate(to_decimal(gap), round_up(gap_error))}
+    names = "line_strength", "f_length", "f_velocity", "einstein_a"
+    if (
+        bra.state.parity == ket.state.parity
+        or bra.state.exchange != ket.state.exchange
+        or bra.state.L > ket.state.L + 1
+    ):
+        return values | dict.fromkeys(names, estimate([Fraction(0)] * 2))
+    if gap <= gap_error:
+        raise InputError("the two energies cannot be told apart; solve both to more digits")
+
+    charges, (w1, w2, w3) = dipole_charges(bra.system), bra.system.inverse_masses
+    # [H, dipole] is minus this combination of the gradients.
+    currents = [w * q + w3 * sum(charges) for w, q in zip((w1, w2), charges, strict=True)]
+    # One over the squared 3j symbol that joins the two states at M = L.
+    L = bra.state.L
+    reduction = Fraction(2 * L + 1) * (1 if ket.state.L < L else Fraction(L + 1, L))
+
+    def work(backend: Backend) -> dict[str, Estimate]:
+        left, right = family_of(bra, backend), family_of(ket, backend)
+
+        def strengths(operator: operators.Operator) -> list[Fraction]:
+            plan = Plan(element(operator, bra.state, ket.state), left.problem.scaling)
+            return [reduction * value**2 for value in elements(plan, left, right)]
+
+        length = strengths(operators.dipole(charges))
+        velocity = strengths(operators.dipole(currents, gradient=True))
+        gaps = [abs(x - y) for x, y in zip(left.energies, right.energies, strict=False)]
+        absorbing = Fraction(2, 3 * (2 * lower.state.L + 1))
+        emitting = (
+            Fraction(4, 3 * (2 * upper.state.L + 1)) * Fraction(constants.FINE_STRUCTURE) ** 3
+        )
+        rates = [
+            emitting * e**3 * s / Fraction(constants.SECONDS)
+            for e, s in zip(gaps, length, strict=True)
+        ]
+        estimates = (
+            estimate(length),
+            estimate([absorbing * e * s for e, s in zip(gaps, length, strict=True)]),
+            estimate([absorbing * s / e for e, s in zip(gaps, velocity, strict=True)]),
+            estimate(rates, _ALPHA_CUBED_ERROR * float(rates[0])),
+        )
+        return values | dict(zip(names, estimates, strict=True))
+
+    size = max(bra.size, ket.size)
+    return on_device(work, device, threads, size, memory_for(size))

@@ -1,0 +1,1 @@
+"""Raw CUDA kernels, launched through CuPy."""

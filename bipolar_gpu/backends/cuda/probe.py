@@ -1,0 +1,80 @@
+"""Find CUDA cards, and open the ones that compute correctly."""
+
+import warnings
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from ...model.errors import DeviceError
+from ..interface import Backend
+
+_NARROW = {(6, 0), (7, 0), (7, 2), (7, 5), (8, 0)}  # 64 float32 lanes a multiprocessor, not 128
+
+
+@dataclass(frozen=True)
+class Card:
+    index: int
+    model: str
+    memory: int
+    float64_rate: float  # nominal multiply-adds a second
+
+    @property
+    def name(self) -> str:
+        return f"cuda:{self.index}"
+
+
+def first_line(error: BaseException) -> str:
+    lines = [line.strip() for line in str(error).splitlines() if any(map(str.isalnum, line))]
+    return lines[0][:200] if lines else type(error).__name__
+
+
+def load_cupy() -> Any:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            import cupy
+    except Exception as error:  # a broken install can raise anything
+        absent = isinstance(error, ModuleNotFoundError) and error.name == "cupy"
+        cause = "is not installed" if absent else f"does not load ({first_line(error)})"
+        raise DeviceError(
+            f"CuPy {cause}; install this package with the extra cuda12 or cuda13, or use the cpu"
+        ) from None
+    return cupy
+
+
+def cards() -> list[Card]:
+    """At least one card. CuPy imports without a driver, so only asking the runtime tells."""
+    cupy = load_cupy()
+    runtime = cupy.cuda.runtime
+    found = []
+    try:
+        for index in range(runtime.getDeviceCount()):
+            properties = runtime.getDeviceProperties(index)
+            attributes = cupy.cuda.Device(index).attributes
+            lanes = 64 if (properties["major"], properties["minor"]) in _NARROW else 128
+            lanes /= attributes.get("SingleToDoublePrecisionPerfRatio") or 64
+            hertz = 1e3 * (attributes.get("ClockRate") or 1.5e6)
+            rate = properties["multiProcessorCount"] * lanes * hertz
+            found.append(
+                Card(index, properties["name"].decode(), properties["totalGlobalMem"], rate)
+            )
+    except (RuntimeError, OSError) as error:
+        raise DeviceError(
+            f"CUDA cannot start ({first_line(error)}); "
+            "install or update the NVIDIA driver, or use the cpu"
+        ) from None
+    if not found:
+        raise DeviceError("CUDA sees no card; check CUDA_VISIBLE_DEVICES, or use the cpu")
+    return found
+
+
+@cache
+def open_card(card: Card) -> Backend:
+    """Compile the kernels and test them against the CPU, once in a process."""
+    from ..selftest import self_test
+    from .backend import CudaBackend
+
+    backend = CudaBackend(load_cupy(), card.index)
+    backend.check_arithmetic()
+    self_test(backend)
+    return backend

@@ -1,0 +1,107 @@
+"""Choose the device, and replace it if it fails."""
+
+import os
+import re
+from collections.abc import Callable
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from ..model.errors import DeviceError, InputError
+from ..model.numbers import shown, whole
+from .cpu.backend import CpuBackend
+from .cpu.threads import MAX_THREADS
+from .cuda import probe
+from .interface import Backend
+
+T = TypeVar("T")
+
+SMALL = 1000  # functions: the CPU ends a smaller problem before a card is loaded and tested
+_THREAD_RATE = 2e10  # nominal float64 multiply-adds a second of one AVX2 core
+_ADVANTAGE = 1.5  # that a card needs, to pay for its launches and transfers
+
+# Set by one of several workers on a host: it then considers only the card of that rank.
+worker_rank: ContextVar[int | None] = ContextVar("worker_rank", default=None)
+
+
+@dataclass
+class Choice:
+    """A backend, why it was chosen, and the CPU that may take over from it."""
+
+    backend: Backend
+    reason: str
+    spare: Backend | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def capacity(self) -> int:
+        """The bytes that the work may need."""
+        return max(device.free_bytes() for device in (self.backend, self.spare) if device)
+
+    def attempt(self, work: Callable[[], T], adopt: Callable[[Backend], None] | None = None) -> T:
+        """Run the work; if the card fails, call `adopt` with the spare and run it again."""
+        try:
+            return work()
+        except DeviceError as error:
+            if self.spare is None:
+                raise
+            self.notes.append(f"The work moved to the CPU: {error}")
+        self.backend, self.spare = self.spare, None
+        if adopt:
+            adopt(self.backend)
+        return work()
+
+
+def _own_cards() -> list[probe.Card]:
+    cards, rank = probe.cards(), worker_rank.get()
+    return cards if rank is None else [cards[rank % len(cards)]]
+
+
+def _automatic(cpu: CpuBackend, size: int, memory: int) -> Choice:
+    if size < SMALL:
+        return Choice(cpu, f"about {size} functions are too few to repay starting a card")
+    try:
+        cards = _own_cards()
+    except DeviceError as error:
+        return Choice(cpu, str(error))
+    refusals = []
+    for card in sorted(cards, key=lambda card: -card.float64_rate):
+        advantage = card.float64_rate / (cpu.threads * _THREAD_RATE)
+        rate = f"{card.name} has {advantage:.2g} times the CPU's nominal float64 rate"
+        try:
+            if advantage < _ADVANTAGE:
+                refusals.append(f"{rate}, and needs {_ADVANTAGE}")
+            elif (free := (backend := probe.open_card(card)).free_bytes()) < memory:
+                refusals.append(
+                    f"{card.name} has {free / 1e9:.2g} GB free of {memory / 1e9:.2g} needed"
+                )
+            else:
+                return Choice(backend, f"{rate}, and room for {size} functions", cpu)
+        except DeviceError as error:
+            refusals.append(str(error))
+    return Choice(cpu, "; ".join(refusals))
+
+
+def read_device(device: str | None, threads: int | None) -> tuple[str, int | None]:
+    """`device` is auto, cpu, cuda or cuda:N; by default BIPOLAR_DEVICE, or else auto."""
+    source = "device" if device is not None else "BIPOLAR_DEVICE"
+    name = str(device if device is not None else os.environ.get(source) or "auto").strip().lower()
+    if not re.fullmatch(r"auto|cpu|cuda(:\d{1,4})?", name):
+        raise InputError(f"{source} is {shown(name)}; give auto, cpu, cuda or cuda:N")
+    return name, None if threads is None else whole(threads, "threads", 1, MAX_THREADS)
+
+
+def choose(device: str | None, threads: int | None, size: int, memory: int) -> Choice:
+    """For matrices of about `size` rows, which take `memory` bytes."""
+    name, threads = read_device(device, threads)
+    cpu = CpuBackend(threads)
+    if name == "auto":
+        return _automatic(cpu, size, memory)
+    if name == "cpu":
+        return Choice(cpu, "it was asked for")
+    if name == "cuda":
+        card = max(_own_cards(), key=lambda card: card.float64_rate)
+    elif (index := int(name.removeprefix("cuda:"))) < len(cards := probe.cards()):
+        card = cards[index]
+    else:
+        raise DeviceError(f"there is no {name}; give cuda:0 to cuda:{len(cards) - 1}, or cpu")
+    return Choice(probe.open_card(card), "it was asked for")

@@ -1,0 +1,46 @@
+"""The devices of this computer, for people and for benchmarks."""
+
+import platform
+from pathlib import Path
+from typing import Any
+
+from ..model.errors import DeviceError
+from .cpu.backend import CpuBackend
+from .cuda import probe
+
+
+def cpu_model() -> str:
+    from llvmlite import binding
+
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    return f"{names[0] if names else platform.machine()} ({binding.get_host_cpu_name()})"
+
+
+def devices() -> list[dict[str, Any]]:
+    """Each device's name, model, free bytes, whether it is usable, and if not, the reason."""
+
+    def entry(name: str, model: str | None, free: int | None, reason: object = None) -> dict:
+        usable = reason is None
+        reason = None if usable else str(reason)
+        return {
+            "name": name,
+            "model": model,
+            "free_bytes": free,
+            "usable": usable,
+            "reason": reason,
+        }
+
+    cpu = CpuBackend()
+    found = [entry("cpu", f"{cpu_model()}, {cpu.threads} threads", cpu.free_bytes())]
+    try:
+        cards = probe.cards()
+    except DeviceError as error:
+        return [*found, entry("cuda", None, None, error)]
+    for card in cards:
+        try:
+            found.append(entry(card.name, card.model, probe.open_card(card).free_bytes()))
+        except DeviceError as error:
+            found.append(entry(card.name, card.model, None, error))
+    return found

@@ -1,0 +1,68 @@
+"""The `bipolar` command. Commands import the numerical code only when they run."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from ..model.errors import BipolarError, PrecisionError
+from ..model.version import __version__
+from . import analyse, listings, solve
+from .console import BAD_INPUT, FELL_SHORT, complain, show_notices
+
+app = typer.Typer(
+    help="Bound states of any quantum three-body system, to 20 digits and more.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    solve.solve,
+    analyse.properties,
+    analyse.transition,
+    analyse.polarisability,
+    analyse.verify,
+    analyse.wavefunction,
+    analyse.export,
+    analyse.plot,
+    analyse.scan,
+    listings.systems,
+    listings.devices,
+):
+    app.command()(command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"bipolar-gpu {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    show_notices()
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its pool would only be started and parked
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="bipolar")
+    except BipolarError as error:
+        complain(error)
+        sys.exit(FELL_SHORT if isinstance(error, PrecisionError) else BAD_INPUT)
+    except MemoryError:
+        complain("out of memory; ask for a smaller size")
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        complain(f"{error.strerror or error}; check the path and the free space")
+        sys.exit(BAD_INPUT)

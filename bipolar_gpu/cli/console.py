@@ -1,0 +1,75 @@
+"""What the commands share: options, exit codes, and output that keeps text as text."""
+
+import contextlib
+import json
+import logging
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Annotated, Any
+
+import typer
+
+FAILED_CHECK, BAD_INPUT, FELL_SHORT = 1, 2, 3
+
+File = Annotated[str, typer.Argument(metavar="FILE", help="A result written by solve --save.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Threads = Annotated[int | None, typer.Option(help="CPU threads; by default all.")]
+Device = Annotated[
+    str | None, typer.Option(help="auto, cpu, cuda or cuda:N; by default $BIPOLAR_DEVICE or auto.")
+]
+
+
+def printable(value: object) -> str:
+    """Without control characters, which a terminal would obey."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in str(value))
+
+
+def complain(message: object) -> None:
+    print(f"Error: {printable(message)}", file=sys.stderr)
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(printable(record.getMessage()), file=sys.stderr, flush=True)
+
+
+def show_notices() -> None:
+    logger = logging.getLogger("bipolar_gpu")
+    logger.setLevel(logging.INFO)
+    logger.handlers = [_Notices()]
+
+
+def print_json(record: dict[str, Any]) -> None:
+    print(json.dumps(record, indent=1))
+
+
+def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> None:
+    """Never wrapped or cut, since a number broken across lines cannot be copied."""
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(*header, box=None, show_header=bool(header), pad_edge=False, padding=(0, 1))
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    console = Console(width=10_000)
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+@contextlib.contextmanager
+def status(first: str) -> Iterator[Callable[[str], None]]:
+    """A line on stderr that can be rewritten; silent unless stderr is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as display:
+        task = display.add_task(first, total=None)
+        yield lambda line: display.update(task, description=line)

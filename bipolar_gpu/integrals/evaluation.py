@@ -1,0 +1,200 @@
+"""Turn an exact integral into numbers whose stated precision holds.
+
+Arrays go through the plans and kernels. The same plan with its coefficients made positive bounds
+the rounding, and any value that cancels too much for that bound is redone in exact rationals.
+"""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import ctx, fmpq_mpoly
+
+from ..algebra.operators import NO_DECAY, ONE
+from ..algebra.plan import Plan, Scaling
+from ..algebra.radial import INVERSE_SUMS, collapse
+from ..algebra.surd import Surd, rational, to_fraction
+from ..algebra.symmetry import Piece
+from ..backends import linalg
+from ..backends.interface import Backend
+from ..model.basis import Basis, pair_sums
+from ..model.doubledouble import DoubleDouble, split
+from ..model.errors import InputError, PrecisionError
+from ..model.numbers import exact, shown, to_decimal, whole
+from ..model.potential import three
+from ..session import on_device
+
+Precision = str | int
+
+MAX_DIGITS = 10_000
+_RELATIVE_ERROR = {"float64": 1e-17, "double-double": 1e-29}
+_ROUNDING_PER_DEGREE = 1e-31
+_FEW = 4  # values: exact arithmetic gives them sooner than a kernel is set up
+_SMALLEST = {"float64": 1e-307, "double-double": 1e-290}
+
+
+def digits_of(precision: Precision) -> int | None:
+    """The number of digits asked for, or None for the two array formats."""
+    if isinstance(precision, str):
+        if precision not in _RELATIVE_ERROR:
+            raise InputError(
+                f"precision is {shown(precision)}; give 'float64', 'double-double' or a number of digits"
+            )
+        return None
+    return whole(precision, "precision", 1, MAX_DIGITS)
+
+
+def rounded(factor: Surd, value: Fraction, digits: int) -> Decimal:
+    with ctx.workprec(int(3.33 * digits) + 64):
+        return to_decimal(to_fraction(factor.ball()) * value, digits)
+
+
+def exact_arguments(values: tuple, what: str) -> list[Fraction]:
+    """A float counts as the binary number that it is; text and Decimal as typed."""
+    if any(np.ndim(value) for value in values):
+        raise InputError("a number of digits needs single values; use 'double-double' for arrays")
+    return [
+        Fraction(v)
+        if isinstance(v, Fraction | float) and abs(v) < math.inf
+        else Fraction(exact(v, what))
+        for v in values
+    ]
+
+
+def real_arrays(values: tuple, what: str) -> np.ndarray:
+    """Broadcast together and stacked along a last axis."""
+    try:
+        if any(np.iscomplexobj(value) for value in values):
+            raise TypeError
+        stacked = np.stack(np.broadcast_arrays(*(np.asarray(v, float) for v in values)), axis=-1)
+    except (TypeError, ValueError):
+        raise InputError(f"give the {what} as real numbers, or arrays that broadcast") from None
+    if not np.isfinite(stacked).all():
+        raise InputError(f"the {what} must be finite")
+    return stacked
+
+
+def to_words(value: Fraction, precision: str) -> tuple[float, float]:
+    if value and not _SMALLEST[precision] < abs(value) < 1e307:
+        raise PrecisionError("a value is beyond the range of float64; ask for a number of digits")
+    return split(value.numerator, value.denominator)
+
+
+def shaped(values: DoubleDouble, shape: tuple[int, ...], precision: str) -> Any:
+    hi, lo = values.hi.reshape(shape), values.lo.reshape(shape)
+    return hi[()] if precision == "float64" else DoubleDouble(hi, lo)
+
+
+def _divergent() -> InputError:
+    return InputError(
+        "the integral diverges; make alpha + beta, alpha + gamma and beta + gamma all positive"
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Integral:
+    """factor * integrand * exp(-alpha r32 - beta r31 - gamma r21), over dr32 dr31 dr21."""
+
+    integrand: fmpq_mpoly
+    factor: Surd
+
+    @cached_property
+    def _polynomial(self) -> fmpq_mpoly:
+        return collapse(self.integrand)
+
+    def _rational(self, exponents: list[Fraction]) -> Fraction:
+        sums = [sum(exponents) - value for value in exponents]
+        if min(sums) <= 0:
+            raise _divergent()
+        return to_fraction(self._polynomial(*(rational(1 / value) for value in sums)))
+
+    def _plans(self, scaling: Scaling) -> list[Plan]:
+        """Of the integral, and of its terms' sizes if they differ in sign."""
+        terms = dict(self._polynomial.terms())
+        polynomials = [self._polynomial]
+        if len({value > 0 for value in terms.values()}) > 1:
+            polynomials.append(INVERSE_SUMS.from_dict({k: abs(v) for k, v in terms.items()}))
+        pieces = [Piece(False, NO_DECAY, self.factor, {(ONE, ONE): p}) for p in polynomials]
+        return [Plan(lambda *_, piece=piece: [piece], scaling) for piece in pieces]  # type: ignore[misc]
+
+    def _by_kernel(
+        self, backend: Backend, bra: Basis, ket: Basis, all_pairs: bool, precision: str
+    ) -> tuple[DoubleDouble, np.ndarray]:
+        """The values, and which of them can be trusted."""
+        degree = int(self._polynomial.total_degree())
+        sums = pair_sums(bra.exponents.real[:, None] if all_pairs else bra.exponents.real)
+        sums = sums + pair_sums(ket.exponents.real)
+        unit = round(float(np.median(np.log2(sums.reshape(-1, 3)[:: 1 + sums.size // 3000]))))
+        largest = max(map(abs, self._polynomial.coeffs())) * rational(self.factor.approximate())
+        scaling = Scaling(unit, unit * degree - largest.p.bit_length() + largest.q.bit_length())
+        plans = self._plans(scaling)
+        found = [
+            linalg.download(backend, linalg.block(backend, plan, bra, ket))
+            if all_pairs
+            else backend.evaluate_paired(plan, bra, ket)
+            for plan in plans
+        ]
+        with np.errstate(all="ignore"):
+            error = _ROUNDING_PER_DEGREE * degree * abs(found[-1].hi)
+            trusted = error < max(_RELATIVE_ERROR[precision], 2e-31 * degree) * abs(found[0].hi)
+            trusted &= scaling.covers_sums(sums / 2, degree) & (abs(found[0].hi) > 1e-270)
+            hi, lo = (np.ldexp(word, -scaling.gain) for word in (found[0].hi, found[0].lo))
+            trusted &= (abs(hi) > _SMALLEST[precision]) & (abs(hi) < 1e307)
+        return DoubleDouble(hi, lo), trusted
+
+    def __call__(
+        self,
+        exponents: tuple,
+        precision: Precision = "float64",
+        pairs_with: Any = None,
+        device: str | None = None,
+    ) -> Any:
+        if digits := digits_of(precision):
+            if pairs_with is not None:
+                raise InputError("a number of digits needs single values; leave pairs_with out")
+            return rounded(
+                self.factor, self._rational(exact_arguments(exponents, "an exponent")), digits
+            )
+        assert isinstance(precision, str)
+        all_pairs = pairs_with is not None
+        first = real_arrays(exponents, "exponents")
+        second = (
+            real_arrays(three(pairs_with, "pairs_with"), "exponents") if all_pairs else 0 * first
+        )
+        shape = first.shape[:-1] + (second.shape[:-1] if all_pairs else ())
+        first, second = first.reshape(-1, 3), second.reshape(-1, 3)
+        grid = (len(first), len(second)) if all_pairs else (len(first),)
+        count = math.prod(grid)
+        if not count:
+            return shaped(DoubleDouble.from_floats([]), shape, precision)
+        least = pair_sums(first).min(axis=0), pair_sums(second).min(axis=0)
+        if (least[0] + least[1] <= 0).any():
+            raise _divergent()
+        if not self._polynomial:
+            return shaped(DoubleDouble.from_floats(np.zeros(grid)), shape, precision)
+
+        def work(backend: Backend) -> tuple[DoubleDouble, np.ndarray]:
+            if count <= _FEW:
+                return DoubleDouble.from_floats(np.zeros(grid)), np.zeros(grid, bool)
+            bra, ket = Basis((0, 0), first), Basis((0, 0), second)
+            values, trusted = self._by_kernel(backend, bra, ket, all_pairs, precision)
+            if all_pairs and min(least[0].min(), least[1].min()) < 0:
+                # Pair sums of opposite sign cancel, which the error bound does not cover.
+                a, b = pair_sums(first)[:, None], pair_sums(second)
+                trusted &= (4 * (a + b) > abs(a) + abs(b)).all(axis=-1)
+            return values, trusted
+
+        size = math.isqrt(count)
+        values, trusted = on_device(
+            work, device if all_pairs else device or "cpu", None, size, 200 * count
+        )
+        factor = self.factor.approximate()
+        for index in map(tuple, np.argwhere(~trusted)):
+            rows = zip(first[index[0]], second[index[-1]], strict=True)
+            value = factor * self._rational([Fraction(a) + Fraction(b) for a, b in rows])
+            values.hi[index], values.lo[index] = to_words(value, precision)
+        return shaped(values, shape, precision)

@@ -1,0 +1,79 @@
+"""Bipolar harmonics at given vectors, and their products."""
+
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import sph_harm_y
+from sympy.physics.wigner import clebsch_gordan
+
+from ..algebra import coupling
+from ..model.doubledouble import DoubleDouble
+from ..model.errors import InputError
+from ..model.numbers import whole
+from ..model.potential import check_triangle
+from .evaluation import Precision, digits_of, real_arrays, rounded, shaped
+
+
+class ProductTerm(NamedTuple):
+    """coefficient * r31^power31 r32^power32 * Y^{l1 l2}_{LM}(r31, r32)."""
+
+    coefficient: Any
+    l1: int
+    l2: int
+    L: int
+    M: int
+    power31: int
+    power32: int
+
+
+def _indices(indices: Any) -> tuple[coupling.Indices, int]:
+    try:
+        l1, l2, L, M = indices
+    except (TypeError, ValueError):
+        raise InputError("give a harmonic as four integers (l1, l2, L, M)") from None
+    triangle = check_triangle(l1, l2, L)
+    return triangle, whole(M, "M", -L, L)
+
+
+def vectors(r31: Any, r32: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Two broadcast arrays of shape (..., 3)."""
+    both = real_arrays((r31, r32), "vectors")
+    if both.shape[-2:] != (3, 2):
+        raise InputError("give r31 and r32 as Cartesian vectors, in arrays of shape (..., 3)")
+    return both[..., 0], both[..., 1]
+
+
+def _solid(l: int, m: int, vector: np.ndarray) -> np.ndarray:
+    x, y, z = np.moveaxis(vector, -1, 0)
+    across = np.hypot(x, y)
+    return np.hypot(across, z) ** l * sph_harm_y(l, m, np.arctan2(across, z), np.arctan2(y, x))
+
+
+@lru_cache(1024)
+def _weights(l1: int, l2: int, L: int, M: int) -> dict[int, float]:
+    projections = range(max(-l1, M - l2), min(l1, M + l2) + 1)
+    return {m: float(clebsch_gordan(l1, l2, L, m, M - m, M)) for m in projections}
+
+
+def bipolar_harmonic(l1: int, l2: int, L: int, M: int, r31: Any, r32: Any) -> Any:
+    """Y^{l1 l2}_{LM}(r31, r32), the factor r31^l1 r32^l2 included, as complex float64."""
+    (l1, l2, L), M = _indices((l1, l2, L, M))
+    first, second = vectors(r31, r32)
+    weights = _weights(l1, l2, L, M).items()
+    return sum(c * _solid(l1, m, first) * _solid(l2, M - m, second) for m, c in weights)
+
+
+def harmonic_product(a: Any, b: Any, *, precision: Precision = "float64") -> list[ProductTerm]:
+    """The product of two harmonics, each given as (l1, l2, L, M), as a finite sum."""
+    (first, Ma), (second, Mb), digits = _indices(a), _indices(b), digits_of(precision)
+    terms = []
+    for sign, size, (l1, l2, L) in coupling.product_terms(first, Ma, second, Mb):
+        if digits:
+            value = rounded(size, Fraction(sign), digits)
+        else:
+            value = shaped(DoubleDouble.from_exact([sign * size.approximate()]), (), str(precision))
+        powers = first[0] + second[0] - l1, first[1] + second[1] - l2
+        terms.append(ProductTerm(value, l1, l2, L, Ma + Mb, *powers))
+    return terms

@@ -1,0 +1,92 @@
+"""What a calculation returns."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from .basis import Basis
+from .errors import BipolarError
+from .numbers import backed, to_decimal
+from .state import State
+from .system import System
+
+
+class Step(NamedTuple):
+    """The energy when the basis had this size."""
+
+    size: int
+    energy: Decimal
+
+
+class Progress(NamedTuple):
+    stage: str
+    size: int
+    energy: float
+    uncertainty: float
+
+
+class Estimate(NamedTuple):
+    """A value and how far it may be from the exact one."""
+
+    value: Decimal
+    uncertainty: Decimal
+
+    def __str__(self) -> str:
+        return f"{backed(self.value, self.uncertainty)} +- {self.uncertainty:.1e}"
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A state's energy in hartree, an upper bound, and its normalised function.
+
+    `order[i]` is the place, from 0, at which the caller listed particle i of `system`.
+    """
+
+    system: System
+    state: State
+    energy: Decimal
+    uncertainty: Decimal
+    threshold: Decimal
+    bound: bool
+    converged: bool
+    digits: int
+    target_size: int | None
+    seed: int
+    device: str
+    seconds: float
+    notes: tuple[str, ...]
+    order: tuple[int, ...]
+    basis: Basis = field(repr=False)
+    coefficients: tuple[Decimal, ...] = field(repr=False)
+    history: tuple[Step, ...] = field(repr=False)
+
+    @property
+    def size(self) -> int:
+        return len(self.basis)
+
+    @property
+    def binding_energy(self) -> Decimal:
+        """The threshold less the energy."""
+        if self.threshold.is_infinite():
+            return self.threshold
+        return to_decimal(Fraction(self.threshold) - Fraction(self.energy))
+
+    def __str__(self) -> str:
+        return f"{Estimate(self.energy, self.uncertainty)} hartree (N = {self.size})"
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a solve; `result` is the best so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+class NotSaved(BipolarError):
+    """A solve ended, but its file could not be written; `result` is what it found."""
+
+    def __init__(self, message: str, result: Result) -> None:
+        super().__init__(message)
+        self.result = result

@@ -1,0 +1,1 @@
+"""Many solves from one job file."""

@@ -1,0 +1,116 @@
+"""Read a job file, and expand its grids."""
+
+import difflib
+import hashlib
+import json
+import math
+import os
+import tomllib
+from dataclasses import asdict, dataclass
+from decimal import Context, Decimal
+from itertools import product
+from typing import Any
+
+from ..files import system_record
+from ..model.errors import InputError
+from ..model.numbers import exact, shown
+from ..model.state import State
+from ..model.system import System
+from ..solver.request import Request
+from ..specification import read_state, read_system
+from ..storage import FilePath, read_text
+
+MAX_JOBS = 10_000
+_TRIPLES = {"masses": "mass", "charges": "charge"}
+_STATE_KEYS = ("state", "L", "parity", "exchange", "root")
+_REQUEST_KEYS = ("digits", "size", "max_size", "seed", "optimise")
+KEYS = (
+    *("label", "system", "masses", "charges", "screening", "screening_length"),
+    *(f"{single}{i}" for single in _TRIPLES.values() for i in (1, 2, 3)),
+    *_STATE_KEYS,
+    *_REQUEST_KEYS,
+)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One point of a grid. Its values are checked only by `problem`, so a bad one fails alone."""
+
+    settings: dict[str, Any]
+
+    def screening(self) -> Decimal:
+        if "screening_length" not in self.settings:
+            return exact(self.settings.get("screening", 0), "screening")
+        length = exact(self.settings["screening_length"], "screening_length", infinite=True)
+        if length <= 0 or "screening" in self.settings:
+            raise InputError("give either screening, or a screening_length above 0")
+        return Context(prec=50).divide(1, length) if length.is_finite() else Decimal(0)
+
+    def problem(self) -> tuple[System, State, Request]:
+        get = self.settings.get
+        system = read_system(get("system"), get("masses"), get("charges"))
+        masses, charges = (
+            [get(f"{single}{i}", value) for i, value in enumerate(getattr(system, key), 1)]
+            for key, single in _TRIPLES.items()
+        )
+        if (changed := System(masses, charges)) != system:
+            system = changed
+        system = system.screened(self.screening())
+        if not isinstance(get("optimise", False), bool):
+            raise InputError(f"optimise is {shown(get('optimise'))}; give true or false")
+        request = Request(
+            **{key: self.settings[key] for key in _REQUEST_KEYS if key in self.settings}
+        )
+        return system, read_state(system, *map(get, _STATE_KEYS)), request
+
+    def fingerprint(self) -> str:
+        """The same for the same calculation, wherever it stands in the file."""
+        system, state, request = self.problem()
+        content = system_record(system) | {"name": None}, asdict(state), asdict(request)
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:20]
+
+
+def _axes(table: dict[str, Any], where: str) -> dict[str, list]:
+    axes = {}
+    for key, value in table.items():
+        if key not in KEYS:
+            close = difflib.get_close_matches(
+                key.lower(), {k.lower(): k for k in (*KEYS, "job")}, 1
+            )
+            remedy = (
+                f"did you mean {'L' if close == ['l'] else close[0]}?"
+                if close
+                else f"use {', '.join(KEYS)}"
+            )
+            raise InputError(f"{where} has the unknown key {shown(key)}; {remedy}")
+        is_axis = isinstance(value, list) and (
+            key not in _TRIPLES or all(isinstance(item, list) for item in value)
+        )
+        axes[key] = value if is_axis else [value]
+        if not axes[key]:
+            raise InputError(f"{where} has an empty list for {key}; give at least one value")
+    return axes
+
+
+def read_jobs(path: FilePath) -> list[Job]:
+    """Keys at the top are defaults; each [[job]] is the grid of all its lists."""
+    name = os.fspath(path)
+    try:
+        content = tomllib.loads(read_text(path, 1 << 22), parse_float=Decimal)
+    except InputError:
+        raise
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        raise InputError(f"{name} is not valid TOML: {error}; correct it") from None
+    tables = content.pop("job", [{}] if content else [])
+    tables = [tables] if isinstance(tables, dict) else tables
+    defaults = _axes(content, name)
+    if not tables or not isinstance(tables, list) or not all(isinstance(t, dict) for t in tables):
+        raise InputError(f"{name} has no jobs; add a [[job]] table with a system and a state")
+    grids = [defaults | _axes(table, f"job {n} of {name}") for n, table in enumerate(tables, 1)]
+    if sum(math.prod(map(len, grid.values())) for grid in grids) > MAX_JOBS:
+        raise InputError(f"{name} makes over {MAX_JOBS} jobs; split it into several files")
+    return [
+        Job(dict(zip(grid, point, strict=True)))
+        for grid in grids
+        for point in product(*grid.values())
+    ]

@@ -1,0 +1,98 @@
+"""Run a job file, keeping each result so that a second run skips it."""
+
+import contextlib
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+
+from .. import files
+from ..backends.dispatch import choose, read_device
+from ..model.errors import InputError
+from ..model.result import Result
+from ..storage import FilePath, check_writable, write_text
+from . import tables
+from .jobs import Job, read_jobs
+from .workers import run_locally, run_on_cluster
+
+_WRITERS = {".csv": tables.as_csv, ".json": tables.as_json}
+_WRITE_SECONDS = 2.0  # between rewrites of the tables
+
+
+def scan(
+    jobs: FilePath,
+    output: FilePath | None = None,
+    *,
+    scheduler: str | None = None,
+    device: str | None = None,
+    threads: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> list[tables.Row]:
+    """Run the jobs of a TOML file, and return one row for each.
+
+    Writes `output` (.csv or .json; by default JOBS.csv), a LaTeX table beside it, and every
+    result in the folder OUTPUT.results. `progress` is given the jobs done and their total.
+    """
+    todo = read_jobs(jobs)
+    target = Path(jobs).with_suffix(".csv") if output is None else Path(output).expanduser()
+    if target.suffix.lower() not in _WRITERS or target.resolve() == Path(jobs).resolve():
+        raise InputError(f"cannot write the table to {target}; name a .csv or .json file")
+    latex, folder = target.with_suffix(".tex"), target.with_suffix(".results")
+    check_writable(target)
+    check_writable(latex)
+    read_device(device, threads)
+    if scheduler is None:
+        choose(device, threads, 0, 0)  # a missing card would fail every job
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"cannot make the folder {folder}: {error.strerror}; choose another output"
+        ) from None
+
+    rows = [tables.row_of(job, None) for job in todo]
+    places: dict[str, list[int]] = defaultdict(list)
+    for index, job in enumerate(todo):
+        if rows[index]["status"] == "pending":
+            places[job.fingerprint()].append(index)
+
+    def record(key: str, outcome: Result | str) -> None:
+        for index in places[key]:
+            rows[index] = tables.row_of(todo[index], outcome, f"{folder.name}/{key}.json")
+
+    def write() -> None:
+        write_text(target, _WRITERS[target.suffix.lower()](rows))
+        write_text(latex, tables.as_latex(rows))
+
+    def report() -> None:
+        if progress:
+            progress(sum(row["status"] != "pending" for row in rows), len(rows))
+
+    waiting: dict[str, Job] = {}
+    for key, indices in places.items():
+        try:
+            record(key, files.load(folder / f"{key}.json"))
+        except InputError:
+            waiting[key] = todo[indices[0]]
+    report()
+    if scheduler is None or not waiting:
+        outcomes = run_locally(waiting, device, threads)
+    else:
+        outcomes = run_on_cluster(waiting, device, threads, scheduler)
+    written = 0.0
+    try:
+        for key, outcome in outcomes:
+            record(key, outcome)
+            if isinstance(outcome, Result):
+                files.save(outcome, folder / f"{key}.json")
+            if time.monotonic() - written > _WRITE_SECONDS:
+                write()
+                written = time.monotonic()
+            report()
+    except BaseException:
+        if written:
+            with contextlib.suppress(InputError):
+                write()
+        raise
+    write()
+    return rows

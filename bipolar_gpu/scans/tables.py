@@ -1,0 +1,120 @@
+"""A scan's rows as CSV, JSON and LaTeX."""
+
+import csv
+import io
+import json
+import re
+from decimal import Decimal
+from typing import Any
+
+from ..files import text
+from ..model.errors import InputError
+from ..model.numbers import backed
+from ..model.result import Result
+from .jobs import Job
+
+Row = dict[str, Any]
+
+_PARTICLES = [f"{name}{i}" for name in ("mass", "charge") for i in (1, 2, 3)]
+_OUTCOME = ("energy", "uncertainty", "threshold", "binding_energy")
+COLUMNS = (
+    *("label", "system", "state", *_PARTICLES, "screening", "L", "parity", "exchange", "root"),
+    *("status", *_OUTCOME, "size", "device", "seconds", "file", "error"),
+)
+_FREE_TEXT = ("label", "system", "state", "file", "error")
+_LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    "μ": r"$\mu$",
+    "¹": r"$^1$",
+    "³": r"$^3$",
+}
+
+
+def row_of(job: Job, outcome: Result | str | None, file: str | None = None) -> Row:
+    """The outcome is a result, an error message, or None while the job waits."""
+    row: Row = dict.fromkeys(COLUMNS)
+    row |= {
+        key: str(job.settings[key]) for key in ("label", "system", "state") if key in job.settings
+    }
+    try:
+        system, state, request = job.problem()
+    except InputError as error:
+        return row | {"status": "failed", "error": str(error)}
+    row |= dict(zip(_PARTICLES, map(text, system.masses + system.charges), strict=True))
+    row |= vars(state) | {"screening": text(job.screening())}
+    if not isinstance(outcome, Result):
+        return row | {"status": "pending" if outcome is None else "failed", "error": outcome}
+    reached = outcome.converged or (request.size == outcome.size and "digits" not in job.settings)
+    row["status"] = "not bound" if not outcome.bound else "ok" if reached else "not converged"
+    row |= {key: text(getattr(outcome, key)) for key in _OUTCOME}
+    return row | {
+        "size": outcome.size,
+        "device": outcome.device,
+        "seconds": round(outcome.seconds, 3),
+        "file": file,
+    }
+
+
+def as_json(rows: list[Row]) -> str:
+    return json.dumps({"jobs": rows}, indent=1) + "\n"
+
+
+def as_csv(rows: list[Row]) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    stream = io.StringIO()
+    writer = csv.DictWriter(stream, COLUMNS)
+    writer.writeheader()
+    for row in rows:
+        risky = [key for key in _FREE_TEXT if re.match(r"\s*[=+\-@]|[\t\r]", row[key] or "")]
+        writer.writerow(row | {key: "'" + row[key] for key in risky})
+    return stream.getvalue()
+
+
+def _latex_text(value: object) -> str:
+    content = "" if value is None else str(value)
+    if term := re.fullmatch(r"(\d+)\^([13])([A-Z])([eo]?)", content):
+        return "${}\\,^{}\\mathrm{{{}}}^{{\\mathrm{{{}}}}}$".format(*term.groups())
+    return "".join(_LATEX.get(char, char if char.isprintable() else " ") for char in content)
+
+
+def _latex_number(number: str) -> str:
+    power = re.sub(r"e\+?(-?\d+)", r"\\times 10^{\1}", number.replace("about ", r"\approx "))
+    return f"${power.replace('inf', chr(92) + 'infty')}$"
+
+
+def as_latex(rows: list[Row]) -> str:
+    """The columns that tell the rows apart, and the energies to the digits that are backed."""
+    unlabelled = any(row["state"] is None and row["L"] is not None for row in rows)
+    keys = [key for key in ("label", "system", "state") if any(row[key] for row in rows)]
+    for key in (
+        *_PARTICLES,
+        "screening",
+        *(("L", "parity", "exchange", "root") if unlabelled else ()),
+    ):
+        group = "system" if key in (*_PARTICLES, "screening") else "state"
+        pairs = {(row[group], row[key]) for row in rows if row["L"] is not None}
+        if len(pairs) > len({name for name, _ in pairs}) or any(name is None for name, _ in pairs):
+            keys.append(key)
+    lines = [" & ".join([*keys, "$E$ (hartree)", "uncertainty", "$N$", "status"]), r"\hline"]
+    for row in rows:
+        cells = [
+            _latex_number(row[key])
+            if key in (*_PARTICLES, "screening") and row[key]
+            else _latex_text(row[key])
+            for key in keys
+        ]
+        if row["energy"]:
+            error = Decimal(row["uncertainty"])
+            cells += map(_latex_number, (backed(Decimal(row["energy"]), error), f"{error:.1e}"))
+        else:
+            cells += ["", ""]
+        lines.append(" & ".join([*cells, _latex_text(row["size"]), row["status"]]))
+    body = "".join(line + ("\n" if line == r"\hline" else " \\\\\n") for line in lines)
+    return f"\\begin{{tabular}}{{{'l' * (len(keys) + 2)}rl}}\n\\hline\n{body}\\hline\n\\end{{tabular}}\n"

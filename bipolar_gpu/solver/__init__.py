@@ -1,0 +1,1 @@
+"""Eigenpairs, basis growth and error estimates, on any backend."""

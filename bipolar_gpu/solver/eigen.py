@@ -1,0 +1,156 @@
+"""One eigenpair of H c = E S c in double-double, with its index confirmed by inertia."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from ..backends import linalg
+from ..backends.interface import Backend, Matrix
+from ..model.doubledouble import DoubleDouble
+from ..model.errors import PrecisionError
+from ..model.numbers import square_root
+from .problem import PENALTY, ROUNDING
+from .ritz import ritz
+
+CLOSEST = 1e-14  # a float64 shift comes no nearer to the root than this, relatively
+_ITERATIONS = 10
+_ATTEMPTS = 120
+_SAMPLE = 160
+
+
+@dataclass(frozen=True)
+class Pencil:
+    """The upper triangles of H and S, the diagonal of S, and the scale of rounding in H - E S."""
+
+    backend: Backend
+    h: Matrix
+    s: Matrix
+    norms: np.ndarray
+    magnitudes: np.ndarray
+
+
+@dataclass(frozen=True)
+class Root:
+    """An eigenpair, normalised with S, and the factor of H - sigma S that found it."""
+
+    energy: Fraction
+    vector: DoubleDouble
+    image: DoubleDouble  # S times the vector
+    rounding: float
+    sigma: float
+    factor: Matrix
+    signs: np.ndarray
+
+
+def cancellation(vector: DoubleDouble, magnitudes: np.ndarray) -> float:
+    """sum c^2 magnitude: the size of the terms that cancel in a normalised vector's energy."""
+    return math.fsum((vector.hi * np.sqrt(magnitudes)) ** 2)
+
+
+def normalised(vector: DoubleDouble, image: DoubleDouble) -> tuple[DoubleDouble, DoubleDouble]:
+    norm = vector.dot(image)
+    if norm <= 0:
+        raise PrecisionError("the overlap is not positive definite; remove dependent functions")
+    over = 1 / square_root(norm)
+    return vector * over, image * over
+
+
+def locate(pencil: Pencil, root: int) -> tuple[float, float, DoubleDouble]:
+    """A float64 start from a sample of the functions: (energy, distance to shift by, vector)."""
+    backend, size = pencil.backend, len(pencil.norms)
+    count = min(size, _SAMPLE + 16 * root)
+    lead = 2 * count // 3
+    sample = np.append(np.arange(lead), np.linspace(lead, size - 1, count - lead).round()).astype(
+        int
+    )
+    small = []
+    for matrix in (pencil.h, pencil.s):
+        columns = backend.matrix(size, count)
+        backend.copy(columns, np.arange(count), matrix, sample, size)
+        small.append(linalg.upload(backend, linalg.download(backend, columns)[sample], upper=True))
+    spectrum = ritz(
+        backend, small[0], small[1], pencil.norms[sample], pencil.magnitudes[sample], root + 2
+    )
+    energy = spectrum.energies[root]
+    gap = abs(np.delete(spectrum.energies, root) - energy).min(initial=abs(energy) or 1.0)
+    vector, found = DoubleDouble.from_floats(np.zeros(size)), spectrum.coefficients(backend, root)
+    vector.hi[sample], vector.lo[sample] = found.hi, found.lo
+    return float(energy), max(1e-6 * gap, CLOSEST * abs(energy)), vector
+
+
+def _iterate(
+    pencil: Pencil, factor: Matrix, signs: np.ndarray, vector: DoubleDouble
+) -> tuple[Fraction, DoubleDouble, DoubleDouble, bool]:
+    """Inverse iteration: (E - sigma, vector, its image, whether it has converged)."""
+    backend = pencil.backend
+    vector, image = normalised(vector, backend.multiply(pencil.s, vector))
+    for _ in range(_ITERATIONS):
+        raw = linalg.apply_inverse(backend, factor, signs, image)
+        raw_image = backend.multiply(pencil.s, raw)
+        new, new_image = normalised(raw, raw_image)
+        offset = raw.dot(image) / raw.dot(raw_image)
+        if offset < 0:
+            new, new_image = -new, -new_image
+        turn = abs((new - vector).dot(new_image - image))
+        vector, image = new, new_image
+        if turn * abs(offset) <= ROUNDING * cancellation(vector, pencil.magnitudes):
+            return offset, vector, image, True
+    return offset, vector, image, False
+
+
+def refine(
+    pencil: Pencil,
+    root: int,
+    energy: float,
+    margin: float,
+    vector: DoubleDouble,
+    *,
+    from_below: bool = False,
+    work: Matrix | None = None,
+) -> Root:
+    """Find a root near `energy`, starting with the shift `margin` below it.
+
+    The number of negative pivots is the number of roots below the shift, which brackets the
+    wanted one. With `from_below`, the shift returned lies between that root and the one before.
+    """
+    backend, size = pencil.backend, len(pencil.norms)
+    factor = work or backend.triangle(size)
+    noise = np.random.default_rng(0).normal(size=size) / np.sqrt(pencil.norms * size)
+    vector += DoubleDouble.from_floats(1e-9 * noise)  # so that no root is missing from it
+    low, high = -math.inf, math.inf
+    sigma, stride = energy - margin, margin
+    for _ in range(_ATTEMPTS):
+        backend.shifted(factor, pencil.h, pencil.s, sigma)
+        backend.add_diagonal(factor, PENALTY * pencil.magnitudes)
+        signs = linalg.factor(backend, factor, size)
+        if not signs.all():  # the shift hit a root of a leading block
+            sigma -= max(margin / 3, CLOSEST * abs(sigma))
+            continue
+        below = int((signs < 0).sum())
+        low, high = (sigma, high) if below <= root else (low, sigma)
+        tight = high - low <= CLOSEST * abs(sigma)  # roots this close count as one
+        target = math.nan
+        if below in (root, root + 1) or tight:
+            offset, vector, image, converged = _iterate(pencil, factor, signs, vector)
+            found = Fraction(sigma) + offset
+            right_side = (offset > 0) == (below == root) and low <= found <= high
+            if tight or (right_side and converged and (below == root or not from_below)):
+                rounding = PENALTY * cancellation(vector, pencil.magnitudes)
+                if tight:
+                    rounding += high - low
+                return Root(found, vector, image, rounding, sigma, factor, signs)
+            if right_side:
+                step = margin if converged else abs(offset) / 30
+                target = float(found) - min(step, (float(found) - low) / 2)
+            else:
+                vector = DoubleDouble.from_floats(noise)
+        if low < target < high:
+            sigma = target
+        elif math.isfinite(high - low):
+            sigma = (low + high) / 2
+        else:
+            stride *= 30
+            sigma = high - stride if math.isfinite(high) else low + stride
+    raise PrecisionError("the root could not be isolated; remove nearly dependent functions")

@@ -1,0 +1,91 @@
+"""Growth of the basis for one root, with the shift following the energy."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from ..model.basis import Basis
+from ..model.doubledouble import DoubleDouble
+from .bordered import BorderedFactor
+from .eigen import CLOSEST, Pencil, Root, locate, refine
+from .problem import Problem
+from .proposals import Proposer
+from .selection import Selector
+
+
+def solve_basis(
+    problem: Problem,
+    basis: Basis,
+    energy_scale: float,
+    guess: tuple[float, float, DoubleDouble] | None = None,
+) -> Root:
+    """The state's root in a basis; `guess` is (energy, margin, vector)."""
+    magnitudes = problem.magnitudes(basis, energy_scale)
+    pencil = Pencil(problem.backend, *problem.matrices(basis), problem.norms(basis), magnitudes)
+    root = problem.state.root
+    return refine(pencil, root, *(guess or locate(pencil, root)), from_below=True)
+
+
+class Growth:
+    """`history` maps each size reached to its energy."""
+
+    def __init__(
+        self, proposer: Proposer, basis: Basis, gap: float, history: dict[int, Fraction]
+    ) -> None:
+        self._selector, self._problem, self._gap = Selector(proposer), proposer.problem, gap
+        self._scale = proposer.landscape.energy_scale
+        self.history = history
+        vector = DoubleDouble.from_floats(np.zeros(len(basis)))
+        if len(basis) not in history:
+            root = solve_basis(self._problem, basis, self._scale)
+            history[len(basis)], vector = root.energy, root.vector
+        self._rebase(basis, float(history[len(basis)]), self._margin(), vector)
+
+    @property
+    def factor(self) -> BorderedFactor:
+        return self._selector.factor
+
+    @property
+    def basis(self) -> Basis:
+        return self.factor.basis
+
+    def _rebase(self, basis: Basis, energy: float, margin: float, vector: DoubleDouble) -> None:
+        """Factor afresh with a new shift, and take the exact root as the reference."""
+        self._selector.release()
+        margin = max(margin, CLOSEST * max(abs(energy), self._scale))
+        root = solve_basis(self._problem, basis, self._scale, (energy, margin, vector))
+        self._selector.attach(BorderedFactor.of_root(self._problem, basis, root, self._scale))
+        self._based = len(basis), root.energy
+        self.history[len(basis)] = root.energy
+
+    def _recent_gain(self) -> float:
+        size = max(self.history)
+        earlier = [n for n in self.history if n <= 0.8 * size]
+        return abs(float(self.history[max(earlier)] - self.history[size])) if earlier else self._gap
+
+    def _margin(self) -> float:
+        """Well over what the energy can still fall, yet small against the gap."""
+        return min(30 * self._recent_gain(), 0.05 * self._gap)
+
+    def _needs_rebase(self) -> bool:
+        """When the root nears the shift, or the reference's error would show in the energy."""
+        size, energy = self._based
+        margin, fall = float(energy) - self.factor.sigma, float(energy - self.factor.energy)
+        if not 0 <= fall < margin / 2:
+            return True
+        bias = margin * fall / self._gap
+        return len(self.basis) >= 1.25 * size and bias > 1e-3 * self._recent_gain()
+
+    def step(self, limit: int) -> int:
+        """Add a few functions, up to a size of `limit`; returns how many."""
+        basis = self.basis
+        intruders = self._selector.advance(limit)
+        energy, sigma = self.factor.energy, self.factor.sigma
+        if len(intruders):  # a root fell below the shift
+            vector = self.factor.vector().joined(DoubleDouble.from_floats(np.zeros(len(intruders))))
+            self._rebase(basis + intruders, sigma, 10 * (float(energy) - sigma), vector)
+        else:
+            self.history[len(self.basis)] = energy
+            if self._needs_rebase():
+                self._rebase(self.basis, float(energy), self._margin(), self.factor.vector())
+        return len(self.basis) - len(basis)

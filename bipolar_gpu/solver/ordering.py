@@ -1,0 +1,48 @@
+"""The numbering of the particles in which a problem is solved."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..model.result import Result
+from ..model.state import State
+from ..model.system import System
+from .twobody import lowest_level
+
+
+def working_order(system: System, state: State) -> tuple[int, ...]:
+    """The same whichever way unlike particles are listed.
+
+    The harmonics are centred on particle 3, which should be the one that binds the other two.
+    """
+    if state.exchange or system.couplings:
+        return 0, 1, 2
+
+    def rank(i: int) -> tuple:
+        level = lowest_level(system.potentials[i], system.reduced_mass(i), 0)
+        return (
+            level is None,
+            -level.decay if level else system.potentials[i].terms,
+            system.masses[i],
+        )
+
+    centre = max((2, 1, 0), key=rank)
+    rest = [i for i in range(3) if i != centre]
+    return *sorted(rest, key=lambda i: (system.masses[i], system.potentials[i].terms)), centre
+
+
+def renumbered(result: Result, order: Sequence[int]) -> Result:
+    """With old particle order[i] as particle i. Unless L = 0, particle 3 must stay."""
+    return replace(
+        result,
+        system=result.system.permuted(order),
+        basis=result.basis.permuted(order),
+        order=tuple(result.order[i] for i in order),
+    )
+
+
+def as_listed(result: Result, order: tuple[int, ...]) -> Result:
+    """Undo `working_order`, unless that would move the centre of harmonics with L > 0."""
+    result = replace(result, order=order)
+    if order[2] != 2 and result.state.L:
+        return result
+    return renumbered(result, [order.index(i) for i in range(3)])

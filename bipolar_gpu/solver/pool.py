@@ -1,0 +1,73 @@
+"""The best candidates so far, kept from round to round."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.basis import EMPTY, Basis
+from ..model.doubledouble import DoubleDouble
+from .bordered import BorderedFactor, Candidates
+
+
+class Pool:
+    """Keeping a candidate for a round costs a small part of assessing a new one."""
+
+    def __init__(self, factor: BorderedFactor) -> None:
+        self._factor, self._backend = factor, factor.backend
+        nothing = DoubleDouble.from_floats([])
+        self._work = self._backend.matrix(0, 0)
+        self.kept = Candidates(EMPTY, self._work, nothing, nothing, np.zeros(0))
+        self.moves = np.zeros(0, int)
+
+    def reserve(self, rows: int, kept: int, fresh: int) -> None:
+        """Make room for that many members, kept candidates and fresh ones."""
+        backend, old = self._backend, self.kept.columns
+        if old.rows < rows or old.columns < kept:
+            self._work = backend.matrix(0, 0)
+            columns = np.arange(len(self.kept.basis))
+            self.kept.columns = backend.matrix(rows + rows // 4, kept + kept // 4)
+            backend.copy(self.kept.columns, columns, old, columns, len(self._factor.basis))
+        if self._work.rows < rows or self._work.columns < fresh:
+            self._work = backend.matrix(self.kept.columns.rows, fresh + fresh // 4)
+
+    def offer(self, basis: Basis, moves: np.ndarray, capacity: int) -> None:
+        """Assess fresh functions; the better ones take the places of the worst."""
+        if not len(basis):
+            return
+        kept, fresh = self.kept, self._factor.assess(basis, self._work)
+        held = len(kept.basis)
+        gains = np.append(kept.gains(), fresh.gains())
+        best = np.argsort(-gains, kind="stable")[: max(capacity, held)]
+        arriving = np.sort(best[best >= held])
+        places = np.setdiff1d(np.arange(len(best)), best[best < held])
+        order = np.arange(len(best))
+        order[places] = arriving
+        size = len(self._factor.basis)
+        self._backend.copy(kept.columns, places, fresh.columns, arriving - held, size)
+        self.kept = Candidates(
+            (kept.basis + basis)[order],
+            kept.columns,
+            kept.complements.joined(fresh.complements)[order],
+            kept.remainders.joined(fresh.remainders)[order],
+            np.append(kept.magnitudes, fresh.magnitudes)[order],
+        )
+        self.moves = np.append(self.moves, moves)[order]
+
+    def best(self, count: int) -> np.ndarray:
+        """The places of the most promising candidates."""
+        gains = self.kept.gains()
+        order = np.argsort(-gains, kind="stable")[:count]
+        return order[gains[order] >= 0]
+
+    def shortlist(self, places: np.ndarray) -> Candidates:
+        """A copy of some candidates, valid until the next offer."""
+        kept, size = self.kept, len(self._factor.basis)
+        self._backend.copy(self._work, np.arange(len(places)), kept.columns, places, size)
+        return replace(
+            kept,
+            basis=kept.basis[places],
+            columns=self._work,
+            complements=kept.complements[places],
+            remainders=kept.remainders[places],
+            magnitudes=kept.magnitudes[places],
+        )

@@ -1,0 +1,61 @@
+"""What the user asks of a solve."""
+
+from dataclasses import dataclass
+
+from ..model.errors import InputError
+from ..model.numbers import whole
+from .optimise import MAX_SIZE as MAX_OPTIMISED
+
+MAX_DIGITS = 27
+DEFAULT_DIGITS = 12
+DEFAULT_MAX_SIZE = 8000
+_PROBE = 3  # an optimised basis is grown by this factor to measure its error
+
+
+def bytes_needed(size: int) -> int:
+    """The peak of a growing solve: the factor and the pool, while each is being enlarged."""
+    return 64 * size**2 + 2**26
+
+
+@dataclass(frozen=True)
+class Request:
+    digits: int = DEFAULT_DIGITS
+    size: int | None = None
+    max_size: int | None = None
+    seed: int = 0
+    optimise: bool = False
+
+    def __post_init__(self) -> None:
+        if isinstance(self.digits, int) and self.digits > MAX_DIGITS:
+            raise InputError(
+                f"double-double arithmetic cannot back that many digits; ask for {MAX_DIGITS} or fewer"
+            )
+        object.__setattr__(self, "digits", whole(self.digits, "digits", 1, MAX_DIGITS))
+        object.__setattr__(self, "seed", whole(self.seed, "seed", 0, 2**63 - 1))
+        for name in ("size", "max_size"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, whole(value, name.replace("_", " "), 1, 10**12))
+        if self.size and self.max_size and self.size > self.max_size:
+            raise InputError(f"size {self.size} is over the max size {self.max_size}; drop one")
+        if self.optimise and not (self.size and self.size <= MAX_OPTIMISED):
+            raise InputError(f"optimising needs a fixed size; give a size up to {MAX_OPTIMISED}")
+
+    @property
+    def expected_size(self) -> int:
+        """Roughly the largest basis, for choosing a device."""
+        if self.size:
+            return self.size * (_PROBE if self.optimise else 1)
+        return min(round(1.2 * self.digits**2.5), self.max_size or DEFAULT_MAX_SIZE)
+
+    def limit(self, free_bytes: int) -> int:
+        """The size at which growth ends. An explicit one must fit in memory."""
+        fits = int((max(free_bytes - bytes_needed(0), 0) / 64) ** 0.5)
+        asked = self.expected_size if self.size else self.max_size
+        if asked is None:
+            return max(min(DEFAULT_MAX_SIZE, fits), 100)
+        if asked > fits:
+            raise InputError(
+                f"{asked} functions need {bytes_needed(asked) / 1e9:.3g} GB of memory and "
+                f"{free_bytes / 1e9:.3g} GB is free; ask for a size up to {fits}"
+            )
+        return asked

@@ -1,0 +1,40 @@
+"""A problem as the command line and job files spell it: by names, or number by number."""
+
+from typing import Any
+
+from .model.catalogue import named_system
+from .model.errors import InputError
+from .model.labels import parse_state
+from .model.state import State
+from .model.system import System
+
+
+def read_system(name: str | None, masses: Any, charges: Any) -> System:
+    """Masses or charges given beside a name replace its own."""
+    if name is None:
+        if masses is None or charges is None:
+            raise InputError("the system is missing; give a name such as He, or masses and charges")
+        return System(masses, charges)
+    named = named_system(str(name))
+    if masses is None and charges is None:
+        return named
+    return System(
+        named.masses if masses is None else masses, named.charges if charges is None else charges
+    )
+
+
+def read_state(
+    system: System, label: str | None, L: Any, parity: Any, exchange: Any, root: Any
+) -> State:
+    if label is not None:
+        if any(value is not None for value in (L, parity, exchange, root)):
+            raise InputError(
+                "the state is given twice; give a label, or L, parity, exchange and root"
+            )
+        return parse_state(str(label), system)
+    if L is None:
+        raise InputError("the state is missing; give a label such as 2^1P or v=0,L=1, or give L")
+    words = [None if word is None else str(word).strip().lower() for word in (parity, exchange)]
+    state = State(L, words[0], words[1], 0 if root is None else root)
+    state.check(system)
+    return state

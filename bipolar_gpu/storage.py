@@ -1,0 +1,92 @@
+"""Reading and writing files so that a failure never leaves half of one."""
+
+import codecs
+import contextlib
+import os
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from .model.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _resolved(path: FilePath) -> Path:
+    """Through any link, so that replacing the file keeps the link."""
+    return Path(os.path.realpath(os.path.expanduser(path)))
+
+
+def _cannot_write(path: FilePath, cause: object) -> InputError:
+    cause = getattr(cause, "strerror", None) or cause
+    return InputError(
+        f"cannot write {os.fspath(path)}: {cause}; choose another path or free some space"
+    )
+
+
+def check_writable(path: FilePath) -> None:
+    try:
+        target = _resolved(path)
+        if os.fspath(path).endswith(("/", os.sep)) or (target.exists() and not target.is_file()):
+            raise OSError("it is not a regular file")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise OSError("it is read-only")
+        tempfile.TemporaryFile(dir=target.parent).close()
+    except (OSError, ValueError) as error:
+        raise _cannot_write(path, error) from None
+
+
+@contextlib.contextmanager
+def replacing(path: FilePath) -> Iterator[BinaryIO]:
+    """Write beside the file, flush to the disk, then rename over it."""
+    check_writable(path)
+    target = _resolved(path)
+    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
+    try:
+        with open(draft, "xb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def write_text(path: FilePath, text: str) -> None:
+    with replacing(path) as stream:
+        stream.write(text.encode())
+
+
+def read_text(path: FilePath, limit: int) -> str:
+    """UTF-8, or UTF-16 or UTF-32 as Windows saves them, with any line ends."""
+    name = os.fspath(path)
+    try:
+        with open(os.path.expanduser(path), "rb") as stream:
+            data = stream.read(limit + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read {name}: {cause}; check the path") from None
+    if len(data) > limit:
+        raise InputError(f"{name} is over {limit >> 20} MiB; check that it is the right file")
+    unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(data[:2].find(0), "utf-8-sig")
+    encoding = next((code for mark, code in _MARKS if data.startswith(mark)), unmarked)
+    try:
+        return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(f"{name} is not Unicode text (line {line}); save it as UTF-8") from None
