@@ -81,6 +81,11 @@ class Plan:
             np.zeros((0, 2)),
         )
 
+    @property
+    def longest(self) -> int:
+        """The most terms in one piece."""
+        return int(np.diff(self.program.pieces[:, :2]).max(initial=0))
+
     def spans(self, pairs: Iterable[tuple[Channel, Channel]]) -> np.ndarray:
         """The first and end piece in `program` for each (bra channel, ket channel)."""
         pairs = list(pairs)

@@ -69,16 +69,26 @@ class Backend(ABC):
     def to_device(self, data: np.ndarray) -> Any: ...
 
     @abstractmethod
+    def _evaluate(
+        self, plan: Plan, bra: Basis, ket: Basis, out: Matrix, row: int, sigma: float, paired: bool
+    ) -> None:
+        """If `paired`, rows 0 and 1 take each ket with its own bra's real and imaginary part."""
+
     def evaluate(
         self, plan: Plan, bra: Basis, ket: Basis, out: Matrix, row: int = 0, sigma: float = 0.0
     ) -> None:
         """out[row + i, j] = <bra_i|plan|ket_j>; of an upper matrix, the upper triangle alone."""
+        if len(bra) and len(ket):
+            self._evaluate(plan, bra, ket, out, row, sigma, False)
 
-    @abstractmethod
     def evaluate_paired(
         self, plan: Plan, bra: Basis, ket: Basis, sigma: float = 0.0
     ) -> DoubleDouble:
         """<bra_i|plan|ket_i>, where each bra has its ket's channel."""
+        out = self.matrix(2, len(ket))
+        self._evaluate(plan, bra, ket, out, 0, sigma, True)
+        words = self.to_host(out.data).reshape(-1, 2, 2, LANES).transpose(2, 1, 0, 3)
+        return DoubleDouble(*words.reshape(2, 2, -1)[:, 1 * bra.imaginary, np.arange(len(ket))])
 
     @abstractmethod
     def update(

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 WINDOW = 1.4  # sizes are compared at this ratio
-_LEAST_SIZE = 48
+_LEAST_SIZE = 100
 _FASTEST = 1 / 40  # a window that gains less than this of the one before counts as a plateau
 _SLOWEST = 0.95
 
@@ -13,8 +13,9 @@ def remaining_error(history: dict[int, Fraction]) -> float:
     """An estimate from the falls over the last two windows; infinite if there are too few sizes.
 
     A geometric series with their ratio q has q / (1 - q) of the last fall still to come. The
-    estimate is four times that, on top of the whole last fall. Fast convergence is not credited,
-    since single rounds and even windows can stall while the error stays.
+    estimate is four times that, on top of a share of the last fall that is larger for small bases,
+    whose progress is erratic. Very fast convergence is not credited, since a window can stall
+    while the error stays.
     """
     sizes = [max(history)]
     for _ in range(2):
@@ -24,4 +25,4 @@ def remaining_error(history: dict[int, Fraction]) -> float:
     new, middle, old = (history[n] for n in sizes)
     last, before = abs(float(middle - new)), abs(float(old - middle))
     ratio = min(last / before, _SLOWEST) if before else _SLOWEST
-    return max(last, _FASTEST * before) * (1 + 4 * ratio / (1 - ratio))
+    return max(last, _FASTEST * before) * (0.4 + 200 / sizes[0] + 4 * ratio / (1 - ratio))

@@ -10,8 +10,8 @@ from ..backends.interface import Backend, Matrix
 from ..model.doubledouble import DoubleDouble
 from ..model.errors import PrecisionError
 
-# Dependent combinations get this norm, and an energy a thousand times their magnitude.
-_NULL_NORM, _NULL_ENERGY = 1e-26, 1e-23
+# Dependent combinations get this norm, and an energy a hundred times their magnitude.
+_NULL_NORM, _NULL_ENERGY = 1e-26, 1e-24
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,10 @@ def ritz(
         reduced = linalg.download(backend, work)
     if not np.isfinite(reduced.hi).all():
         raise PrecisionError("the matrix elements exceed the range of float64")
+    # Using one triangle alone would turn the solves' small backward error into a large one.
+    symmetric = (reduced.hi + reduced.hi.T) / 2
     if count < size:
-        energies, vectors = scipy.linalg.eigh(reduced.hi, subset_by_index=(0, count - 1))
+        energies, vectors = scipy.linalg.eigh(symmetric, subset_by_index=(0, count - 1))
     else:
-        energies, vectors = scipy.linalg.eigh(reduced.hi, driver="evd")
+        energies, vectors = scipy.linalg.eigh(symmetric, driver="evd")
     return Spectrum(energies, vectors, s)

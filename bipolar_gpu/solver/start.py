@@ -85,11 +85,15 @@ class _Wall:
         self._proposer.floor = np.minimum(self._proposer.floor, floor)
         self.stage += 1
 
+    @property
+    def stands(self) -> bool:
+        return self._force > 0
+
     def remove(self) -> None:
         self._force, self.stage = 0.0, _STAGES + 1
 
     def add_to(self, h: Matrix, basis: Basis) -> None:
-        if self._force:
+        if self.stands:
             backend = self._proposer.problem.backend
             backend.shifted(h, h, linalg.build(backend, self._plan, basis), -self._force)
 
@@ -100,7 +104,9 @@ def _diagonalise(proposer: Proposer, basis: Basis, wall: _Wall) -> tuple[Basis, 
     count = 96 + 12 * problem.state.root + len(basis) // 2 + 48 * bool(land.waves.any())
     seeds = proposer.seeds(count // 2 if len(basis) else count)
     near = proposer.draw(count // 2, basis, basis)[0] if len(basis) else EMPTY
-    pool = basis + near + seeds
+    # Very tight functions add nothing yet, and would swamp the low roots in float64.
+    ceiling = 30 * max(land.decays[1], land.waves.max())
+    pool = basis + near[abs(near.exponents).max(axis=1, initial=0) < ceiling] + seeds
     if len(pool) <= problem.state.root + 1 + _GUARDS:
         raise PrecisionError("the length scales are too far apart for float64 at this L")
     h, s = problem.matrices(pool)
@@ -123,12 +129,15 @@ def find_start(
     for rounds in range(1, _ROUNDS + 1):
         pool, spectrum = _diagonalise(proposer, basis, wall)
         levels, energy = spectrum.energies[:followed], float(spectrum.energies[root])
-        bound = energy < threshold - 1e-13 * land.energy_scale
+        noise = 2e-15 * spectrum.energies[-1] + 1e-13 * land.energy_scale  # of SciPy's roots
+        bound = energy < threshold - noise
         distances = abs(levels - energy)
         distances[root] = min(np.delete(distances, root).min(), abs(threshold - energy))
         shares = np.where(levels > threshold, _CONTINUUM_TOLERANCE, _NEIGHBOUR_TOLERANCE)
         shares[root] = _TOLERANCE
-        allowed = shares * np.maximum(distances, 1e-11 * land.energy_scale)
+        if wall.stands:  # only the crossing of the threshold matters
+            shares[root], shares[root + 1 :] = 3 * _TOLERANCE, 1.0
+        allowed = shares * np.maximum(distances, 100 * noise)
 
         # In these coordinates, squared length is the energy above a point just below the spectrum.
         heights = spectrum.energies - levels[0] + max(levels[1] - levels[0], allowed[0])
@@ -146,7 +155,7 @@ def find_start(
             break
         if bound:
             proposer.floor = np.minimum(proposer.floor, 0.3 * land.tail_decays(energy))
-            if 0 < wall.stage <= _STAGES:
+            if wall.stands:
                 wall.remove()
                 calm = 0
             elif calm >= 2:
@@ -155,9 +164,10 @@ def find_start(
             if wall.stage >= _STAGES or not search:
                 break
             wall.weaken()
+            basis = pool[_select(coordinates, 0, 3 * weights, len(basis), followed)[0]]
             calm = 0
     errors = np.where(np.isfinite(errors), errors, abs(energy) + land.energy_scale)
     unresolved = (levels < threshold) & (distances < 5 * errors) & (np.arange(followed) > root)
     doubt = float(5 * errors[unresolved].max(initial=0.0))
     error = float(10 * max(errors[root], allowed[root]))
-    return Start(basis, energy, error, float(allowed[root] / _TOLERANCE), doubt, bound)
+    return Start(basis, energy, error, float(allowed[root] / shares[root]), doubt, bound)

@@ -72,32 +72,15 @@ class CpuBackend(Backend):
     def _evaluate(
         self, plan: Plan, bra: Basis, ket: Basis, out: Matrix, row: int, sigma: float, paired: bool
     ) -> None:
-        if not len(bra) or not len(ket):
-            return
         pairs = arrange(plan, bra, ket, elements.SEGMENT, paired=paired)
-        pieces = plan.program.pieces
-        terms = int((pieces[:, 1] - pieces[:, 0]).max(initial=0))
         run(
             self.threads,
-            len(ket) * (8 if paired else len(bra)) * (terms + 16) * pairs.width**2,
+            len(ket) * (8 if paired else len(bra)) * (plan.longest + 16) * pairs.width**2,
             elements.evaluate,
             *(out.data, out.layout, row, paired, tuple(pairs), tuple(plan.program), float(sigma)),
             REAL if pairs.width == 2 else COMPLEX,
-            scratch=elements.scratch_words(terms, pairs.width),
+            scratch=elements.scratch_words(plan.longest, pairs.width),
         )
-
-    def evaluate(
-        self, plan: Plan, bra: Basis, ket: Basis, out: Matrix, row: int = 0, sigma: float = 0.0
-    ) -> None:
-        self._evaluate(plan, bra, ket, out, row, sigma, False)
-
-    def evaluate_paired(
-        self, plan: Plan, bra: Basis, ket: Basis, sigma: float = 0.0
-    ) -> DoubleDouble:
-        out = self.matrix(2, len(ket))
-        self._evaluate(plan, bra, ket, out, 0, sigma, True)
-        both = out.data.reshape(-1, 2, 2, LANES).transpose(2, 1, 0, 3).reshape(2, 2, -1)
-        return DoubleDouble(*both[:, bra.imaginary.astype(int), np.arange(len(ket))])
 
     def _job_width(self, columns: int, jobs_down: int) -> int:
         """Columns per job: wide for the cache's sake, but in a number that threads share evenly."""

@@ -7,6 +7,9 @@ from typing import Any
 
 from ...model.errors import DeviceError
 from ..interface import Backend
+from ..selftest import self_test
+from .backend import CudaBackend
+from .runtime import first_line
 
 _NARROW = {(6, 0), (7, 0), (7, 2), (7, 5), (8, 0)}  # 64 float32 lanes a multiprocessor, not 128
 
@@ -21,11 +24,6 @@ class Card:
     @property
     def name(self) -> str:
         return f"cuda:{self.index}"
-
-
-def first_line(error: BaseException) -> str:
-    lines = [line.strip() for line in str(error).splitlines() if any(map(str.isalnum, line))]
-    return lines[0][:200] if lines else type(error).__name__
 
 
 def load_cupy() -> Any:
@@ -71,9 +69,6 @@ def cards() -> list[Card]:
 @cache
 def open_card(card: Card) -> Backend:
     """Compile the kernels and test them against the CPU, once in a process."""
-    from ..selftest import self_test
-    from .backend import CudaBackend
-
     backend = CudaBackend(load_cupy(), card.index)
     backend.check_arithmetic()
     self_test(backend)

@@ -1,0 +1,51 @@
+"""A quick comparison of a device with the CPU, so that broken arithmetic cannot give digits."""
+
+import numpy as np
+
+from ..algebra import operators
+from ..algebra.plan import Plan, Scaling
+from ..algebra.symmetry import element
+from ..model.basis import Basis
+from ..model.doubledouble import DoubleDouble
+from ..model.errors import DeviceError
+from ..model.state import State
+from ..model.system import System
+from . import linalg
+from .cpu.backend import CpuBackend
+from .interface import Backend
+
+_SIZE = 75  # more than one block, and no multiple of a tile
+_TOLERANCE = 1e-28
+
+
+def _answers(backend: Backend) -> dict[str, DoubleDouble]:
+    rng, state = np.random.default_rng(0), State(1, exchange="symmetric")
+    hamiltonian = operators.hamiltonian(System([1, 1, 3], [-1, -1, 2]))
+    plan = Plan(element(hamiltonian, state, state), Scaling())
+    exponents = rng.uniform(0.9, 1.1, (11, 3))
+    bases = {
+        "real elements": Basis((1, 0), exponents),
+        "complex elements": Basis((1, 0), exponents + 0.3j, np.arange(11) % 2),
+    }
+    answers = {
+        name: linalg.download(backend, linalg.build(backend, plan, basis, -2.0))
+        for name, basis in bases.items()
+    }
+    noise = rng.normal(size=(_SIZE, _SIZE))
+    values = DoubleDouble.from_floats(noise + noise.T + np.diag(rng.choice([-60.0, 60.0], _SIZE)))
+    matrix = linalg.upload(backend, values, upper=True)
+    answers["products"] = backend.multiply(matrix, values[0])
+    signs = linalg.factor(backend, matrix, _SIZE)
+    answers["factors"] = linalg.download(backend, matrix)
+    answers["solutions"] = linalg.apply_inverse(backend, matrix, signs, answers["products"])
+    return answers
+
+
+def self_test(backend: Backend) -> None:
+    expected = _answers(CpuBackend(1))
+    for name, found in _answers(backend).items():
+        if not abs((found - expected[name]).hi).max() <= _TOLERANCE * abs(expected[name].hi).max():
+            raise DeviceError(
+                f"{backend.name} failed its self-test: its {name} differ from the CPU's; "
+                "update the driver and the CUDA toolkit, or use the cpu"
+            )
