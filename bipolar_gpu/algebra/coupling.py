@@ -111,7 +111,7 @@ def three_harmonics(a: Indices, b: Indices, c: Indices) -> Series:
         for k1, k2 in product(_coupled(a[0], c[0]), _coupled(a[1], c[1])):
             if weight := _recoupling(a, c, (k1, k2, b[2])):
                 inner = two_harmonics(k1, k2, *b)
-                weight *= (-1) ** (k1 + k2 + b[2]) * _weight(b[2]) * inner.factor.square
+                weight *= (-1) ** (k1 + k2) * _weight(b[2]) * inner.factor.square
                 terms += [
                     (n, weight * value * abs(value)) for n, value in inner.coefficients.items()
                 ]

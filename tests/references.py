@@ -1,0 +1,35 @@
+"""Published values, from data/references.json."""
+
+import json
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+
+import bipolar_gpu as bp
+
+DATA = Path(__file__).parent / "data"
+CASES = {case["id"]: case for case in json.loads((DATA / "references.json").read_text())["cases"]}
+H2_PLUS_MASSES = ["1836.15267261", "1836.15267261", "1"]  # see those cases' cautions
+
+
+def problem(name):
+    case = CASES[name]
+    masses = H2_PLUS_MASSES if name.startswith("H2p") else case["masses"]
+    state = bp.State(*(case[key] for key in ("L", "parity", "exchange", "root")))
+    return bp.System(masses, case["charges"]), state
+
+
+def value(name):
+    """(value, its own error), in hartree for energies. The last two digits are not trusted."""
+    case = CASES[name]
+    unit = Fraction(case["masses"][2]) if "muon" in case["units"] else 1
+    last = Fraction(10) ** Decimal(case["value"]).as_tuple().exponent
+    return Fraction(case["value"]) * unit, Fraction(case.get("uncertainty", 10 * last)) * unit
+
+
+def assert_brackets(result, name):
+    """The exact energy lies between the result less its uncertainty, and the result."""
+    exact, slack = value(name)
+    energy = Fraction(result.energy)
+    assert energy - Fraction(result.uncertainty) <= exact + slack
+    assert energy >= exact - slack

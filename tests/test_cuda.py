@@ -1,0 +1,143 @@
+"""The CUDA kernels against the CPU's: on the host harness, and with -m gpu on a real card."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from cuda_host import HostCupy
+from test_elements import LIKE, UNLIKE, random_basis
+
+import bipolar_gpu as bp
+from bipolar_gpu.backends import linalg
+from bipolar_gpu.backends.cpu.backend import CpuBackend
+from bipolar_gpu.backends.cuda import backend as launchers
+from bipolar_gpu.backends.cuda import probe
+from bipolar_gpu.solver.problem import Problem
+
+SANITIZED = "BIPOLAR_TEST_SANITIZED" in os.environ
+needs_compiler = pytest.mark.skipif(not shutil.which("g++"), reason="the host harness needs g++")
+
+
+@pytest.fixture(
+    scope="module",
+    params=[
+        pytest.param("host", marks=needs_compiler),
+        pytest.param("card", marks=pytest.mark.gpu),
+    ],
+)
+def card(request):
+    probe.open_card.cache_clear()
+    with pytest.MonkeyPatch.context() as patch:
+        if request.param == "host":
+            flags = ("-fsanitize=address", "-g") if SANITIZED else ()
+            patch.setitem(sys.modules, "cupy", HostCupy(flags=flags))
+        try:
+            first = probe.cards()[0]
+        except bp.DeviceError as error:
+            pytest.skip(str(error))
+        yield probe.open_card(first)
+    probe.open_card.cache_clear()
+
+
+def assert_close(found, expected, scale):
+    assert (abs((found - expected).hi) <= 1e-28 * scale).all()
+
+
+@pytest.mark.parametrize(
+    ("system", "state", "waves"),
+    [
+        (UNLIKE.screened("0.2"), bp.State(3, "even"), 0),
+        (LIKE, bp.State(1, exchange="antisymmetric"), 1),
+    ],
+)
+def test_elements(card, system, state, waves, monkeypatch):
+    monkeypatch.setattr(launchers, "LAUNCH_WORK", 200_000)  # so that the work is split
+    basis = random_basis(state, 43, 0, waves)
+    if waves:
+        basis += bp.Basis(basis.channels[0], [[1, 2, 1 + 1j]] * 2, [False, True])
+
+    def answers(backend):
+        problem = Problem.for_basis(system, state, backend, basis)
+        plan = problem.hamiltonian
+        return problem.magnitudes(basis, 2.0) ** 0.5, (
+            linalg.download(backend, linalg.build(backend, plan, basis, -2.0)),
+            linalg.download(backend, linalg.block(backend, plan, basis[:5], basis, -2.0)),
+            backend.evaluate_paired(plan, basis, basis, -2.0),
+        )
+
+    (sizes, expected), (_, found) = answers(CpuBackend()), answers(card)
+    scale = np.outer(sizes, sizes)
+    for arguments in zip(found, expected, (scale, scale[:5], scale.diagonal()), strict=True):
+        assert_close(*arguments)
+
+
+@pytest.mark.parametrize("size", [1, 67] if SANITIZED else [1, 67, 301])
+def test_linear_algebra(card, size, monkeypatch):
+    monkeypatch.setattr(launchers, "LAUNCH_WORK", 1 << 20)
+    rng = np.random.default_rng(size)
+    noise = rng.normal(size=(size, size))
+    values = bp.DoubleDouble.from_floats(noise + noise.T + np.diag(rng.choice([-99.0, 99.0], size)))
+    right = bp.DoubleDouble.from_floats(rng.normal(size=(size, 37))) * (1 / 3)
+
+    def answers(backend):
+        a, s = (linalg.upload(backend, values, upper=True) for _ in range(2))
+        backend.shifted(a, a, s, 0.1)
+        backend.add_diagonal(a, right.hi[:, 0])
+        yield backend.multiply(a, right[:, 1])
+        signs = linalg.factor(backend, a, size)
+        yield linalg.download(backend, a)
+        yield linalg.apply_inverse(backend, a, signs, right[:, 2])
+        w = linalg.upload(backend, right, upper=False)
+        for rows in (range(size // 3), range(size // 3, size)):
+            backend.solve(a, signs, w, 0, rows, range(37))
+        yield linalg.download(backend, w)
+        yield backend.squares(w, signs, range(size // 3, size), 37)
+        yield backend.project(w, right[size // 2 :, 3], size // 2, 37)
+        target = backend.matrix(size + 2, 3)
+        backend.copy(target, np.array([2, 0]), w, np.array([36, 9]), size, 2)
+        yield linalg.download(backend, target)
+
+    for found, expected in zip(answers(card), answers(CpuBackend()), strict=True):
+        assert_close(found, expected, abs(expected.hi).max() / 10)
+
+
+@pytest.mark.skipif(SANITIZED, reason="too slow there, and it uses no further kernel")
+@pytest.mark.parametrize(("system", "state", "size"), [("He", "3^1P", 77), ("ppmu", "v=0,L=0", 53)])
+def test_a_complete_solve(card, system, state, size):
+    found, expected = (
+        bp.solve(system, state, size=size, device=name) for name in (card.name, "cpu")
+    )
+    assert found.device == card.name and abs(found.energy / expected.energy - 1) < 1e-22
+
+
+def test_all_pairs_integrals(card):
+    first, second = np.random.default_rng(0).uniform(1, 2, (2, 3, 19))
+    found, expected = (
+        bp.integrals.two_harmonic_integral(
+            2, 1, 1, 2, 2, *first, pairs_with=second, precision="double-double", device=name
+        )
+        for name in (card.name, "cpu")
+    )
+    assert_close(found, expected, abs(expected.hi))
+
+
+@needs_compiler
+@pytest.mark.skipif(SANITIZED or sys.platform != "linux", reason="needs Linux, and runs only once")
+def test_under_address_sanitizer():
+    libraries = [
+        subprocess.check_output(["g++", f"-print-file-name={name}"], text=True).strip()
+        for name in ("libasan.so", "libstdc++.so")
+    ]
+    if not os.path.isabs(libraries[0]):
+        pytest.skip("libasan is not installed")
+    environment = {
+        "LD_PRELOAD": " ".join(libraries),
+        "ASAN_OPTIONS": "detect_leaks=0",
+        "BIPOLAR_TEST_SANITIZED": "1",
+    }
+    command = [sys.executable, "-m", "pytest", "-q", "-s", "-m", "not gpu", __file__]
+    run = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    assert run.returncode == 0 and "5 passed" in run.stdout, run.stdout[-2000:] + run.stderr[-4000:]

@@ -1,0 +1,120 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from conftest import COMMAND
+from cuda_host import HostCupy
+from references import assert_brackets
+from test_cuda import needs_compiler
+
+import bipolar_gpu as bp
+from bipolar_gpu.backends import dispatch
+from bipolar_gpu.backends.cuda import probe
+from bipolar_gpu.backends.cuda.backend import CudaBackend
+from bipolar_gpu.backends.cuda.runtime import Runtime
+
+
+@pytest.fixture
+def install(monkeypatch):
+    def put(cupy):
+        monkeypatch.setitem(sys.modules, "cupy", cupy)
+        probe.open_card.cache_clear()
+        return cupy
+
+    yield put
+    probe.open_card.cache_clear()
+
+
+def auto(size=3000, memory=10**9):
+    return dispatch.choose("auto", 2, size, memory)
+
+
+def test_without_cupy(install, monkeypatch):
+    install(None)
+    assert auto().backend.name == "cpu" and "not installed" in auto().reason
+    monkeypatch.setenv("BIPOLAR_DEVICE", "cuda")
+    with pytest.raises(bp.DeviceError, match="extra cuda12"):
+        bp.solve("He", "1^1S")
+    assert bp.solve("He", "1^1S", size=5, device="cpu").device == "cpu"
+
+
+def test_real_cupy_without_a_driver():
+    pytest.importorskip("cupy")
+    if any(device["usable"] for device in bp.devices()[1:]):
+        pytest.skip("this computer has a working card")
+    assert auto().backend.name == "cpu" and "CUDA" in auto().reason
+    run = subprocess.run(
+        [*COMMAND, "solve", "He", "1^1S", "--device", "cuda"], capture_output=True, text=True
+    )
+    assert run.returncode == 2 and "use the cpu" in run.stderr and run.stderr.count("\n") == 1
+
+
+@needs_compiler
+def test_auto_weighs_size_memory_and_rate(install):
+    install(HostCupy(cards=2))
+    assert auto().backend.name == "cuda:0" and "float64 rate" in auto().reason
+    assert auto(size=300).backend.name == "cpu" and "too few" in auto(size=300).reason
+    assert dispatch.choose("cuda:1", None, 1, 1).backend.name == "cuda:1"
+    assert auto(memory=10**11).backend.name == "cpu" and "GB free" in auto(memory=10**11).reason
+    with pytest.raises(bp.DeviceError, match="cuda:0 to cuda:1"):
+        dispatch.choose("cuda:2", None, 1, 1)
+    token = dispatch.worker_rank.set(3)
+    assert auto().backend.name == "cuda:1"
+    dispatch.worker_rank.reset(token)
+    install(HostCupy(ratio=256))
+    assert auto().backend.name == "cpu" and "needs 1.5" in auto().reason
+
+
+@needs_compiler
+def test_broken_arithmetic_fails_the_self_test(install):
+    install(HostCupy(flags=("-DBROKEN_FMA",)))
+    assert auto().backend.name == "cpu" and "not error-free" in auto().reason
+    assert "self-test" in bp.devices()[1]["reason"]
+
+
+@needs_compiler
+def test_a_wrong_kernel_fails_the_self_test(install, monkeypatch):
+    install(HostCupy())
+    monkeypatch.setattr(CudaBackend, "_update", lambda *arguments: None)
+    with pytest.raises(bp.DeviceError, match="factors differ"):
+        dispatch.choose("cuda", None, 1, 1)
+
+
+@needs_compiler
+def test_running_out_of_memory_in_mid_run(install, monkeypatch):
+    cupy = install(HostCupy())
+    monkeypatch.setattr(dispatch, "SMALL", 0)
+    sizes = []
+
+    def fail_soon(progress):
+        sizes.append(progress.size)
+        if progress.size > 25:
+            cupy.fail_after = min(cupy.fail_after, len(cupy.launches) + 7)
+
+    result = bp.solve("He", "1^1S", device="auto", progress=fail_soon)
+    assert result.converged and result.device == "cpu" and "out of memory" in result.notes[0]
+    assert sizes == sorted(sizes)
+    assert_brackets(result, "He_1_1S")
+    with pytest.raises(bp.DeviceError, match="out of memory"):
+        bp.solve("He", "1^1S", device="cuda")
+
+
+@needs_compiler
+def test_the_harness_is_strict():
+    cupy = HostCupy()
+    card = Runtime(cupy, 0)
+    out, data = card.zeros(8), card.zeros(12)
+    strided = card.zeros(24)
+    strided.memory = strided.memory[::2]
+    card.launch("error_free", (1,), (2,), out, data, 2)
+    for block, arguments in (
+        ((2,), (out, data)),
+        ((2,), (out, data, 2.0)),
+        ((2,), (out, np.zeros(12), 2)),
+        ((2,), (out, card.upload(np.zeros(12, np.int32)), 2)),
+        ((2,), (out, strided, 2)),
+        ((2048,), (out, data, 2)),
+    ):
+        with pytest.raises(bp.DeviceError):
+            card.launch("error_free", (1,), block, *arguments)
