@@ -1,5 +1,7 @@
 """The `bipolar` command. Commands import the numerical code only when they run."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -52,6 +54,9 @@ def _options(
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its pool would only be started and parked
+    # Loading Numba and SciPy makes many objects and no garbage; scanning them slows short runs.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

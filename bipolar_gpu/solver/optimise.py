@@ -21,7 +21,7 @@ from .proposals import Proposer
 MAX_SIZE = 1000
 _GRADIENT_STEP = 1e-7
 _HESSIAN_STEP = 1e-3  # longer, since its square must stand clear of the penalty
-_ITERATIONS, _RETRIES = 140, 14
+_ITERATIONS, _RETRIES = 170, 14
 _LONGEST_STEP = 0.4
 
 

@@ -1,0 +1,104 @@
+"""Timings of the product's own steps."""
+
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+import bipolar_gpu as bp
+from bipolar_gpu.backends import linalg
+from bipolar_gpu.backends.dispatch import choose
+from bipolar_gpu.backends.interface import Backend
+from bipolar_gpu.model.result import Result
+from bipolar_gpu.session import read_problem, serial_blas
+from bipolar_gpu.solver.eigen import Pencil, locate, refine
+from bipolar_gpu.solver.problem import PENALTY, Problem
+
+Device = tuple[str, int | None]  # name and threads
+
+
+def label(device: Device) -> str:
+    return device[0] if device[1] is None else f"{device[0]} x{device[1]}"
+
+
+def timed(work: Callable[[], Any], backend: Backend | None = None) -> tuple[float, Any]:
+    start = time.perf_counter()
+    value = work()
+    if backend:
+        backend.synchronize()
+    return time.perf_counter() - start, value
+
+
+def pencil_of(problem: Problem, result: Result) -> Pencil:
+    basis = result.basis
+    magnitudes = problem.magnitudes(basis, abs(float(result.energy)))
+    return Pencil(problem.backend, *problem.matrices(basis), problem.norms(basis), magnitudes)
+
+
+def steps(result: Result, device: Device, repeats: int) -> dict[str, Any]:
+    """The best seconds to build H and S, to solve them from nothing, and to factor once."""
+    backend = choose(*device, 0, 0).backend
+    problem = Problem.for_basis(result.system, result.state, backend, result.basis)
+    index = result.state.root
+
+    def once() -> tuple[list[float], Fraction]:
+        build, pencil = timed(lambda: pencil_of(problem, result), backend)
+        eigensolve, root = timed(lambda: refine(pencil, index, *locate(pencil, index)), backend)
+        backend.shifted(root.factor, pencil.h, pencil.s, root.sigma)
+        backend.add_diagonal(root.factor, PENALTY * pencil.magnitudes)
+        backend.synchronize()
+        factor, _ = timed(lambda: linalg.factor(backend, root.factor, result.size), backend)
+        return [build, eigensolve, factor], root.energy
+
+    with serial_blas():
+        runs = [once() for _ in range(repeats + 1)][1:]  # the first makes the plans
+    best = np.min([seconds for seconds, _ in runs], axis=0).tolist()
+    return dict(zip(("build", "eigensolve", "factor"), best, strict=True), energy=runs[0][1])
+
+
+def large(size: int) -> dict[str, float]:
+    """Build H and S for random P functions and factor in place. Run it in a process of its own."""
+    backend = choose("cpu", None, 0, 0).backend
+    exponents = np.random.default_rng(0).uniform([0.5, 0.5, 0], [9, 9, 4], (size, 3))
+    basis = bp.Basis((1, 0), exponents)
+    problem = Problem.for_basis(*read_problem("Li+", "2^1P"), backend, basis)
+    warm, _ = problem.matrices(basis[:300])
+    linalg.factor(backend, warm, 300)
+    build, (h, s) = timed(lambda: problem.matrices(basis))
+    backend.shifted(h, h, s, -5.0)
+    backend.add_diagonal(h, PENALTY * problem.magnitudes(basis, 5.0))
+    factor, signs = timed(lambda: linalg.factor(backend, h, size))
+    if not (signs > 0).all():
+        raise RuntimeError("the large factorisation found a root below the lowest")
+    return {"size": size, "build": build, "factor": factor, "peak_bytes": peak_bytes()}
+
+
+def peak_bytes() -> int:
+    """Linux's getrusage would include the parent's peak from before the exec."""
+    if sys.platform != "linux":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    with open("/proc/self/status") as status:
+        return next(1024 * int(line.split()[1]) for line in status if line.startswith("VmHWM"))
+
+
+def whole_process() -> dict[str, float]:
+    def run(cache: str, *arguments: str) -> float:
+        command = [sys.executable, "-m", "bipolar_gpu", *arguments]
+        environment = os.environ | {"BIPOLAR_CACHE_DIR": cache}
+        return timed(
+            lambda: subprocess.run(command, env=environment, capture_output=True, check=True)
+        )[0]
+
+    with tempfile.TemporaryDirectory() as cache:
+        return {
+            "first use": run(cache, "solve", "He", "2^1P"),
+            "warm": min(run(cache, "solve", "He", "2^1P") for _ in range(3)),
+            "help": min(run(cache, "--help") for _ in range(3)),
+        }

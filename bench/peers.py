@@ -1,0 +1,111 @@
+"""What the product is measured against: C++ in two arithmetics, python-flint, and DGEMM."""
+
+import os
+import subprocess
+import tempfile
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from flint import arb, arb_mat, ctx
+from threadpoolctl import threadpool_limits
+
+from bipolar_gpu.algebra.surd import to_fraction
+from bipolar_gpu.backends import linalg
+from bipolar_gpu.backends.cpu.backend import CpuBackend
+from bipolar_gpu.model.result import Result
+from bipolar_gpu.solver.problem import PENALTY, Problem
+
+from .measure import pencil_of, timed
+
+# Name -> (compiler flags, order of the factorisation). Contraction would break QD's sums; its
+# products use FMA explicitly. Software __float128 gains nothing from blocking.
+CPP = {
+    "C++ __float128": ([], "dot"),
+    "C++ QD": (["-DQD", "-lqd"], "dot"),
+    "C++ QD, blocked": (["-DQD", "-lqd"], "blocked"),
+}
+_FLAGS = ["-O3", "-march=native", "-fopenmp", "-ffp-contract=off"]
+_MARGIN = 1e-7
+
+
+def _write_input(result: Result, path: Path) -> None:
+    problem = Problem.for_basis(result.system, result.state, CpuBackend(), result.basis)
+    magnitudes = pencil_of(problem, result).magnitudes
+    arrays = []
+    for plan in (problem.hamiltonian, problem.overlap):
+        program = plan.program
+        assert program.pieces[:, 2].tolist() == [0, 1], (
+            "the baseline takes one channel with exchange"
+        )
+        arrays += [program.pieces, program.terms, program.weights, program.numbers]
+    arrays += [np.ldexp(result.basis.exponents.real, -problem.scaling.unit), PENALTY * magnitudes]
+    arrays.append(np.array([float(result.energy) - _MARGIN]))
+    path.write_bytes(b"".join(np.int64(array.size).tobytes() + array.tobytes() for array in arrays))
+
+
+def cpp(name: str, result: Result, threads: int) -> dict[str, Any]:
+    flags, order = CPP[name]
+    with tempfile.TemporaryDirectory() as folder:
+        program, data = Path(folder, "baseline"), Path(folder, "input")
+        command = [
+            "g++",
+            *_FLAGS,
+            str(Path(__file__).with_name("baseline.cpp")),
+            *flags,
+            "-o",
+            str(program),
+        ]
+        try:
+            subprocess.run(command, capture_output=True, text=True, check=True)
+        except FileNotFoundError:
+            return {"skipped": "g++ is not installed"}
+        except subprocess.CalledProcessError as error:
+            missing = "QD is not installed (libqd-dev)" if "qd" in error.stderr else None
+            return {"skipped": missing or f"g++ failed: {error.stderr.splitlines()[0]}"}
+        _write_input(result, data)
+        environment = os.environ | {"OMP_NUM_THREADS": str(threads)}
+        words = subprocess.check_output([program, data, order], env=environment, text=True).split()
+    build, factor, iterate = map(float, words[:3])
+    energy = sum(Fraction(float.fromhex(word)) for word in words[3:])
+    return {"build": build, "factor": factor, "eigensolve": factor + iterate, "energy": energy}
+
+
+def flint_solve(result: Result, threads: int) -> dict[str, Any]:
+    """One linear solve with H - sigma S, by python-flint at 106 bits and by the product."""
+    backend = CpuBackend(threads)
+    pencil = pencil_of(
+        Problem.for_basis(result.system, result.state, backend, result.basis), result
+    )
+    a, size = pencil.h, result.size
+    backend.shifted(a, a, pencil.s, float(result.energy) - 1e-3)
+    values, right = linalg.download(backend, a), linalg.download(backend, pencil.s)[0]
+    ours, x = timed(
+        lambda: linalg.apply_inverse(backend, a, linalg.factor(backend, a, size), right)
+    )
+    with ctx.workprec(106):
+        matrix, column = (
+            arb_mat(
+                size,
+                v.hi.size // size,
+                [
+                    arb(hi) + lo
+                    for hi, lo in zip(v.hi.ravel().tolist(), v.lo.ravel().tolist(), strict=True)
+                ],
+            )
+            for v in (values, right)
+        )
+        previous, ctx.threads = ctx.threads, threads
+        theirs, y = timed(lambda: matrix.solve(column, algorithm="approx"))
+        ctx.threads = previous
+        form = to_fraction((column.transpose() * y)[0, 0])
+    difference = abs(float(form / x.dot(right) - 1))
+    return {"size": size, "flint": theirs, "ours": ours, "relative_difference": difference}
+
+
+def dgemm_rate(threads: int, size: int) -> float:
+    """Multiply-adds a second."""
+    a, b = np.random.default_rng(0).random((2, size, size))
+    with threadpool_limits(threads):
+        return size**3 / min(timed(lambda: a @ b)[0] for _ in range(5))

@@ -1,0 +1,101 @@
+"""The measurements as ratios, tables and a plot."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+_STEPS = ("build", "factor", "eigensolve", "solve")
+
+
+def _total(row: dict) -> float:
+    return row["build"] + row["eigensolve"]
+
+
+def ratios(data: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    headline, size = data["headline"], data["headline_size"]
+    ours = headline[data["all_threads"]]
+    for name, row in headline.items():
+        if row is not ours:
+            value = row.get("skipped") or f"{_total(row) / _total(ours):.3g}"
+            yield f"{name} over {data['all_threads']}, build plus eigensolve, N = {size}", value
+    rate = size**3 / 6 / ours["factor"]
+    yield "DGEMM's multiply-add rate over the factorisation's", f"{data['dgemm_rate'] / rate:.3g}"
+    flint = data["flint"]
+    yield (
+        f"python-flint's solve over ours, N = {flint['size']}",
+        f"{flint['flint'] / flint['ours']:.3g}",
+    )
+    whole = data["whole"]
+    yield (
+        f"A whole solve over one build plus eigensolve, N = {whole['size']}",
+        f"{whole['solve'] / _total(whole):.3g}",
+    )
+    small, big = data["large"]
+    growth = big["size"] / small["size"]
+    for step, power in (("build", 2), ("factor", 3)):
+        value = big[step] / small[step] / growth**power
+        yield (
+            f"Seconds to {step} per N^{power}, N = {big['size']} over N = {small['size']}",
+            f"{value:.3g}",
+        )
+    yield f"Peak GB to build and factor, N = {big['size']}", f"{big['peak_bytes'] / 1e9:.3g}"
+    for name, seconds in data["process"].items():
+        yield f"Seconds for the whole process, {name}", f"{seconds:.3g}"
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    cells = (
+        [f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in line] for line in lines
+    )
+    return "\n".join(f"| {' | '.join(line)} |" for line in cells)
+
+
+def markdown(data: dict[str, Any]) -> str:
+    keys = "case", "size", "device", *_STEPS
+    headline = (
+        [name, *(row.get(step, "skipped") for step in _STEPS[:3])]
+        for name, row in data["headline"].items()
+    )
+    parts = [
+        "\n".join(
+            f"- {d['name']}: {d['model'] if d['usable'] else d['reason']}" for d in data["devices"]
+        ),
+        _table(("ratio or figure", "measured"), ratios(data)),
+        _table((f"seconds, Li+ 2^1P, N = {data['headline_size']}", *_STEPS[:3]), headline),
+        _table(keys, ([row[key] for key in keys] for row in data["grid"])),
+        f"DGEMM: {data['dgemm_rate']:.3g} multiply-adds a second. "
+        f"Greatest relative difference between answers: {data['disagreement']:.1e}.",
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def plot(data: dict[str, Any], path: Path) -> None:
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import NullFormatter
+
+    grid = data["grid"]
+    cases, devices, sizes = (
+        list(dict.fromkeys(row[key] for row in grid)) for key in ("case", "device", "size")
+    )
+    figure = Figure(figsize=(13, 4.5), layout="constrained")
+    panels = figure.subplots(1, 3, sharey=True)
+    for axes, step in zip(panels, ("build", "factor", "solve"), strict=True):
+        for c, case in enumerate(cases):
+            for d, device in enumerate(devices):
+                seconds = [
+                    row[step] for row in grid if (row["case"], row["device"]) == (case, device)
+                ]
+                style = {
+                    "color": f"C{c}",
+                    "marker": "osd^v<>x"[d % 8],
+                    "linestyle": ("--", "-", ":")[d % 3],
+                }
+                axes.loglog(sizes, seconds, label=f"{case}, {device}", **style)
+        axes.set(title=step, xlabel="basis functions")
+        axes.set_xticks(sizes, list(map(str, sizes)))
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    panels[0].set_ylabel("seconds")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
+    figure.suptitle("; ".join(d["model"] for d in data["devices"] if d["usable"]))
+    figure.savefig(path, dpi=120)
