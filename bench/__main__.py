@@ -38,7 +38,7 @@ def run(sizes: dict[str, Any]) -> dict[str, Any]:
     devices: list[Device] = [("cpu", count) for count in counts]
     devices += [(card["name"], None) for card in found[1:] if card["usable"]]
     cpu: Device = ("cpu", cores)
-    differences = []
+    differences: list[float] = []
 
     def compare(rows: list[dict]) -> None:
         energies = [row.pop("energy") for row in rows if "energy" in row]

@@ -97,7 +97,8 @@ def save(result: Result, path: FilePath) -> None:
         "numpy": np.__version__,
         "machine": platform.machine(),
     }
-    record = {"format": FORMAT, "version": VERSION, "provenance": provenance} | summary(result)
+    record: dict[str, Any] = {"format": FORMAT, "version": VERSION, "provenance": provenance}
+    record |= summary(result)
     record["basis"] = list(_function_records(result))
 
     def encode(key: str) -> str:

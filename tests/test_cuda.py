@@ -13,8 +13,7 @@ from test_elements import LIKE, UNLIKE, random_basis
 import bipolar_gpu as bp
 from bipolar_gpu.backends import linalg
 from bipolar_gpu.backends.cpu.backend import CpuBackend
-from bipolar_gpu.backends.cuda import backend as launchers
-from bipolar_gpu.backends.cuda import probe
+from bipolar_gpu.backends.cuda import backend as launchers, probe
 from bipolar_gpu.solver.problem import Problem
 
 SANITIZED = "BIPOLAR_TEST_SANITIZED" in os.environ

@@ -3,8 +3,7 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import bipolar_gpu as bp
 from bipolar_gpu.backends import linalg

@@ -3,8 +3,7 @@ import re
 import numpy as np
 import pytest
 from exact_elements import elements
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import bipolar_gpu as bp
 from bipolar_gpu.model.basis import from_pair_sums

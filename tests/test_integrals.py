@@ -5,10 +5,8 @@ from math import comb, factorial
 
 import numpy as np
 import pytest
-from exact_elements import elements
-from exact_elements import gamma as paper_gamma
-from hypothesis import given
-from hypothesis import strategies as st
+from exact_elements import elements, gamma as paper_gamma
+from hypothesis import given, strategies as st
 from scipy.spatial.transform import Rotation
 from sympy import N, sqrt
 from sympy.physics.wigner import wigner_3j, wigner_6j

@@ -2,13 +2,12 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import bipolar_gpu as bp
 from bipolar_gpu.model.catalogue import named_system
 from bipolar_gpu.model.labels import parse_state
-from bipolar_gpu.model.numbers import backed
+from bipolar_gpu.model.numbers import backed, backed_with_error
 
 SINGLET_P = bp.State(1, "odd", "symmetric", 0)
 
@@ -62,6 +61,8 @@ def test_a_printed_digit_is_the_same_throughout_the_uncertainty(digits, error, p
     if not (text := backed(value, uncertainty)).startswith("about"):
         half = Fraction(10) ** Decimal(text).as_tuple().exponent / 2
         assert abs(Fraction(text) - Fraction(value)) + Fraction(uncertainty) <= half
+        printed = Fraction(backed_with_error(value, uncertainty)[1])
+        assert abs(Fraction(text) - Fraction(value)) + Fraction(uncertainty) <= printed
 
 
 def test_the_callers_decimal_context_does_not_matter():

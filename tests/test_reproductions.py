@@ -20,6 +20,10 @@ TARGETS = {
 }
 
 
+def described(result):
+    return f"{result.energy} +- {result.uncertainty}, N = {result.size}, {result.seconds:.1f} s"
+
+
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(
     ("name", "digits"),
@@ -27,9 +31,7 @@ TARGETS = {
 )
 def test_published_energies(name, digits, seed):
     result = bp.solve(*problem(name), digits=digits, seed=seed)
-    print(
-        f"\n{name} seed {seed}: {result.energy} {result.uncertainty} {result.size} {result.seconds:.1f} s"
-    )
+    print(f"\n{name} seed {seed}: {described(result)}")
     assert result.converged
     if name.endswith("APS"):  # those values are unconverged upper bounds
         assert -1e-8 < Fraction(result.energy) - value(name)[0] < 0
@@ -40,9 +42,7 @@ def test_published_energies(name, digits, seed):
 @pytest.mark.parametrize(("system", "state"), [("He", "10^1P"), ("H2+", "v=1,L=0")])
 def test_excited_roots_against_a_tighter_run(system, state):
     result, tighter = bp.solve(system, state, digits=15), bp.solve(system, state, digits=17, seed=1)
-    print(
-        f"\n{system} {state}: {result.energy} {result.uncertainty} {result.size} {result.seconds:.1f} s"
-    )
+    print(f"\n{system} {state}: {described(result)}")
     assert result.converged and 0 < result.energy - tighter.energy < result.uncertainty
 
 
@@ -58,9 +58,7 @@ def test_random_sweep(index):
     result = bp.solve(system, state, digits=10)
     tighter = bp.solve(system, state, digits=12, seed=1)
     share = (result.energy - tighter.energy) / result.uncertainty
-    print(
-        f"\nsweep {index}: bound {result.bound} share {share:.3f} N {result.size} {result.seconds:.1f} s"
-    )
+    print(f"\nsweep {index}: bound {result.bound}, share {share:.3f}, {described(result)}")
     assert result.bound == tighter.bound
     if result.bound:
         assert result.converged

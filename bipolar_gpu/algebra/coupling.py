@@ -32,7 +32,7 @@ class Series:
 
 
 def _signed_square(value: sympy.Expr) -> Fraction:
-    """Every symbol is a rational's square root up to its sign, and so is stored as sign * square."""
+    """A symbol is a rational's square root up to its sign, so it is held as sign * square."""
     square = sympy.Rational(sympy.expand(value**2))
     return Fraction(int(square.p), int(square.q)) * (-1 if value < 0 else 1)
 

@@ -52,7 +52,7 @@ def element(operator: Operator, bra: State, ket: State, *, symmetric: bool = Tru
         parts = [(False, part) for part in projected(left, right)]
         if bra.mirror_sign:
             parts += [(True, part.times(bra.mirror_sign)) for part in projected(left[::-1], right)]
-        groups: dict[tuple, dict[tuple[int, int], fmpq_mpoly]] = {}
+        groups: dict[tuple[bool, tuple, Surd], dict[tuple[int, int], fmpq_mpoly]] = {}
         for mirrored, part in parts:
             group = groups.setdefault((mirrored, part.decay, part.factor), {})
             group[part.weight] = group.get(part.weight, 0) + part.polynomial

@@ -61,7 +61,7 @@ def _term_sizes(result: Result) -> tuple[float, float]:
     system, envelope = result.system, result.basis.envelope()
     plain = State(result.state.L, result.state.parity)
     sums = BallSums(system, plain, envelope, result.coefficients)
-    norms = np.array([float(min(value, 10**200)) for value in sums.diagonal_norms()])
+    norms = np.array([float(min(value, Fraction(10**200))) for value in sums.diagonal_norms()])
     masses = np.array([float(system.reduced_mass(d)) for d in range(3)])
     kinetic = (abs(result.basis.exponents) ** 2 / masses).sum(axis=1) / 2
     return norms.sum(), norms @ (kinetic + survey(system, result.state).energy_scale)

@@ -43,7 +43,7 @@ def wavefunction(source: Result | FilePath, r31: Any, r32: Any, M: int | None = 
     from ..integrals.harmonics import bipolar_harmonic, vectors
 
     result = as_result(source)
-    listed = [*vectors(r31, r32), 0.0]
+    listed = [*vectors(r31, r32), np.zeros(3)]
     first, second = (listed[result.order[i]] - listed[result.order[2]] for i in range(2))
     sides = np.stack([second, first, first - second], axis=-2).astype(np.longdouble)
     distances = np.sqrt((sides**2).sum(axis=-1)).reshape(-1, 3)

@@ -29,12 +29,12 @@ Output = Annotated[
 
 def _print_estimates(values: "dict[str, Estimate]", json: bool, units: str) -> None:
     from ..files import text
-    from ..model.numbers import backed
+    from ..model.numbers import backed_with_error
 
     if json:
         print_json({k: {"value": text(v), "uncertainty": text(e)} for k, (v, e) in values.items()})
     else:
-        rows = ((k, backed(v, e), f"{e:.1e}" if e else "0") for k, (v, e) in values.items())
+        rows = ((key, *backed_with_error(*value)) for key, value in values.items())
         print_table(rows, ("quantity", f"value ({units})", "uncertainty"))
 
 

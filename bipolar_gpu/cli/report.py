@@ -45,8 +45,8 @@ def _lines(result: Result) -> Iterator[tuple[str, str]]:
     muon = _muon_mass(system)
     if muon:
         yield "", f"{_converted(result.energy, error, 1 / Fraction(muon))} muon atomic units"
-    yield "Uncertainty", f"{error:.1e} hartree"
     yield "Upper bound", f"{result.energy} hartree, with every digit held"
+    yield "Uncertainty", f"{error:.1e} hartree below that bound"
     if result.threshold.is_finite():
         yield "Threshold", f"{Context(prec=24).normalize(result.threshold):f} hartree"
     if result.bound and result.threshold.is_finite():

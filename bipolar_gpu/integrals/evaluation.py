@@ -42,7 +42,8 @@ def digits_of(precision: Precision) -> int | None:
     if isinstance(precision, str):
         if precision not in _RELATIVE_ERROR:
             raise InputError(
-                f"precision is {shown(precision)}; give 'float64', 'double-double' or a number of digits"
+                f"precision is {shown(precision)}; "
+                "give 'float64', 'double-double' or a number of digits"
             )
         return None
     return whole(precision, "precision", 1, MAX_DIGITS)
@@ -58,9 +59,9 @@ def exact_arguments(values: tuple, what: str) -> list[Fraction]:
     if any(np.ndim(value) for value in values):
         raise InputError("a number of digits needs single values; use 'double-double' for arrays")
     return [
-        Fraction(v)
-        if isinstance(v, Fraction | float) and abs(v) < math.inf
-        else Fraction(exact(v, what))
+        Fraction(
+            v if isinstance(v, Fraction | float) and -math.inf < v < math.inf else exact(v, what)
+        )
         for v in values
     ]
 

@@ -89,3 +89,12 @@ def backed(value: Decimal, uncertainty: Decimal) -> str:
         if low == high:
             return format(low, "f" if place <= 0 and value.adjusted() > -7 else "e")
     return f"about {value:.1e}"
+
+
+def backed_with_error(value: Decimal, uncertainty: Decimal) -> tuple[str, str]:
+    """The backed digits, and an uncertainty that also covers the digits that were cut."""
+    digits = backed(value, uncertainty)
+    if uncertainty.is_infinite() or not uncertainty:
+        return digits, "inf" if uncertainty else "0"
+    cut = abs(Fraction(digits.removeprefix("about ")) - Fraction(value))
+    return digits, f"{round_up(Fraction(uncertainty) + cut):.1e}"

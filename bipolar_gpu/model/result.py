@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .basis import Basis
 from .errors import BipolarError
-from .numbers import backed, to_decimal
+from .numbers import backed_with_error, to_decimal
 from .state import State
 from .system import System
 
@@ -33,7 +33,7 @@ class Estimate(NamedTuple):
     uncertainty: Decimal
 
     def __str__(self) -> str:
-        return f"{backed(self.value, self.uncertainty)} +- {self.uncertainty:.1e}"
+        return " +- ".join(backed_with_error(self.value, self.uncertainty))
 
 
 @dataclass(frozen=True, eq=False)

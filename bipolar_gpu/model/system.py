@@ -94,7 +94,8 @@ class System:
     def outer_mass(self, particle: int) -> Fraction:
         """The reduced mass of one particle against the other two."""
         pair = [self.masses[i] for i in MEMBERS[particle]]
-        inverse = 0 if any(m.is_infinite() for m in pair) else 1 / sum(map(Fraction, pair))
+        fixed = any(m.is_infinite() for m in pair)
+        inverse = Fraction(0) if fixed else 1 / (Fraction(pair[0]) + Fraction(pair[1]))
         return 1 / (self.inverse_masses[particle] + inverse)
 
     @property

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..files import text
 from ..model.errors import InputError
-from ..model.numbers import backed
+from ..model.numbers import backed_with_error
 from ..model.result import Result
 from .jobs import Job
 
@@ -111,10 +111,13 @@ def as_latex(rows: list[Row]) -> str:
             for key in keys
         ]
         if row["energy"]:
-            error = Decimal(row["uncertainty"])
-            cells += map(_latex_number, (backed(Decimal(row["energy"]), error), f"{error:.1e}"))
+            cells += map(
+                _latex_number,
+                backed_with_error(Decimal(row["energy"]), Decimal(row["uncertainty"])),
+            )
         else:
             cells += ["", ""]
         lines.append(" & ".join([*cells, _latex_text(row["size"]), row["status"]]))
     body = "".join(line + ("\n" if line == r"\hline" else " \\\\\n") for line in lines)
-    return f"\\begin{{tabular}}{{{'l' * (len(keys) + 2)}rl}}\n\\hline\n{body}\\hline\n\\end{{tabular}}\n"
+    alignment = "l" * (len(keys) + 2) + "rl"
+    return f"\\begin{{tabular}}{{{alignment}}}\n\\hline\n{body}\\hline\n\\end{{tabular}}\n"

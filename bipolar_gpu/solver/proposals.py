@@ -87,7 +87,7 @@ class Proposer:
             flip = channels[:, 0] < channels[:, 1]
             channels[flip], exponents[flip] = channels[flip, ::-1], exponents[flip][:, [1, 0, 2]]
         sums = pair_sums(exponents)
-        faint = (abs(sums.imag) < 0.02 * sums.real).all(axis=1)
+        faint = (abs(sums.imag) - 0.02 * sums.real).max(axis=1) < 0
         exponents[faint] = exponents[faint].real
         basis = Basis(channels, exponents)
         keep = np.flatnonzero((sums.real >= self.floor).all(axis=1) & self.problem.in_range(basis))

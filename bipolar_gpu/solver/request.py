@@ -28,7 +28,8 @@ class Request:
     def __post_init__(self) -> None:
         if isinstance(self.digits, int) and self.digits > MAX_DIGITS:
             raise InputError(
-                f"double-double arithmetic cannot back that many digits; ask for {MAX_DIGITS} or fewer"
+                f"double-double arithmetic cannot back that many digits; "
+                f"ask for {MAX_DIGITS} or fewer"
             )
         object.__setattr__(self, "digits", whole(self.digits, "digits", 1, MAX_DIGITS))
         object.__setattr__(self, "seed", whole(self.seed, "seed", 0, 2**63 - 1))

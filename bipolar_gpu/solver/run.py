@@ -216,6 +216,6 @@ class Run:
         elif not bound and self._start.bound:
             yield "The state is bound, but this basis is too small to show it."
         elif not bound:
-            yield "No bound state was found; one bound by less than the uncertainty could be missed."
+            yield "No bound state was found; one bound by under the uncertainty could be missed."
         elif not converged and not self._request.size and size >= self._limit:
             yield f"Growth ended at the size limit, {self._limit}; a larger max size goes further."

@@ -95,7 +95,9 @@ def lanewise(formula: Callable) -> Any:
     return intrinsic(typer)
 
 
-def _pointer(context: Any, builder: Any, kind: Any, array: Any, index: Any, offset: int) -> Any:
+def _pointer(context: Any, builder: Any, kind: Any, arguments: Any, offset: int) -> Any:
+    """To array[index + offset], where array and index are the first two arguments."""
+    array, index = arguments[:2]
     data = context.make_array(kind)(context, builder, array).data
     return builder.gep(builder.gep(data, [index]), [index.type(offset)])
 
@@ -145,7 +147,7 @@ def load(typing: Any, array: Any, index: Any, like: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         words = []
         for word in range(len(like)):
-            pointer = _pointer(context, builder, array, *arguments[:2], LANES * word)
+            pointer = _pointer(context, builder, array, arguments, LANES * word)
             words.append(builder.load(builder.bitcast(pointer, _VECTOR.as_pointer()), align=8))
         return context.make_tuple(builder, kind, words)
 
@@ -156,7 +158,7 @@ def load(typing: Any, array: Any, index: Any, like: Any) -> Any:
 def store(typing: Any, array: Any, index: Any, number: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         for word, vector in enumerate(cgutils.unpack_tuple(builder, arguments[2])):
-            pointer = _pointer(context, builder, array, *arguments[:2], LANES * word)
+            pointer = _pointer(context, builder, array, arguments, LANES * word)
             builder.store(vector, builder.bitcast(pointer, _VECTOR.as_pointer()), align=8)
 
     return types.void(array, types.int64, number), generate
@@ -169,7 +171,7 @@ def _scalar_loader(step: int) -> Any:
 
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             pointers = [
-                _pointer(context, builder, array, *arguments[:2], step * word)
+                _pointer(context, builder, array, arguments, step * word)
                 for word in range(len(like))
             ]
             return context.make_tuple(builder, kind, [builder.load(p) for p in pointers])
@@ -189,7 +191,7 @@ def put(typing: Any, array: Any, index: Any, number: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         for word, value in enumerate(cgutils.unpack_tuple(builder, arguments[2])):
-            builder.store(value, _pointer(context, builder, array, *arguments[:2], LANES * word))
+            builder.store(value, _pointer(context, builder, array, arguments, LANES * word))
 
     return types.void(array, types.int64, number), generate
 

@@ -49,7 +49,7 @@ def cards() -> list[Card]:
         for index in range(runtime.getDeviceCount()):
             properties = runtime.getDeviceProperties(index)
             attributes = cupy.cuda.Device(index).attributes
-            lanes = 64 if (properties["major"], properties["minor"]) in _NARROW else 128
+            lanes = 64.0 if (properties["major"], properties["minor"]) in _NARROW else 128
             lanes /= attributes.get("SingleToDoublePrecisionPerfRatio") or 64
             hertz = 1e3 * (attributes.get("ClockRate") or 1.5e6)
             rate = properties["multiProcessorCount"] * lanes * hertz

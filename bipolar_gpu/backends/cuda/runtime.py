@@ -53,7 +53,8 @@ class Runtime:
             ) from None
         except Exception as error:  # CuPy's errors share no narrower base
             raise DeviceError(
-                f"cuda:{self._index} could not {task} ({first_line(error)}); {remedy}, or use the cpu"
+                f"cuda:{self._index} could not {task} ({first_line(error)}); "
+                f"{remedy}, or use the cpu"
             ) from error
 
     def free_bytes(self) -> int:
