@@ -81,6 +81,7 @@ def test_the_helium_triplet_line():
         ("He", "2^3P", "2^3Pe"),
         ("Li+", "3^1D", "2^1P"),
         ("He", "2^3Pe", "3^3Do"),
+        ("pdmu", "v=0,L=0", "v=0,L=1"),
         (bp.System([9, 1, 2], [3, -1, -1]), bp.State(0), bp.State(1)),
     ],
 )

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 from decimal import Decimal
@@ -51,7 +52,7 @@ def test_several_roots(bipolar, tmp_path):
 def test_falling_short_exits_3_with_the_best_result(bipolar, line):
     run = bipolar("solve", *line.split(), "--json")
     assert run.returncode == 3 and json.loads(run.stdout)["converged"] is False
-    assert "NOT" in bipolar("solve", *line.split()).stdout
+    assert re.search("NOT reached|NO BOUND STATE", bipolar("solve", *line.split()).stdout)
 
 
 @pytest.mark.parametrize(
@@ -79,7 +80,8 @@ def test_falling_short_exits_3_with_the_best_result(bipolar, line):
         ("He 1^1S --size 5000000", "GB of memory"),
         ("He 1^1S --size 0", "whole number"),
         ("He 1^1S --digits 40", "cannot back"),
-        ("He --L 500", "0 to 40"),
+        ("--masses 1836,1,7294 --charges=-1,-1,2 --L 35", "too far apart"),
+        ("He --L 41", "0 to 40"),
         ("He 1^1S --threads 0", "threads"),
         ("He 1^1S --seed=-1", "seed"),
         ("He 1^1S --optimise", "fixed size"),

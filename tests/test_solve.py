@@ -33,6 +33,7 @@ def test_twenty_digits(helium, helium_p):
         ("He_8_1K", 16),
         ("Psm_1S_long", 13),
         ("H2p_v0_L1", 9),
+        ("HDp_v1_L1", 8),
         ("ttmu_00", 11),
         ("ddmu_11_2025", 8),
     ],
@@ -83,6 +84,13 @@ def test_the_order_of_unlike_particles_changes_nothing(L):
         assert results[-1].system == system.permuted(results[-1].order)
     assert len({result.energy for result in results}) == 1
     assert all(bp.verify(result).consistent for result in results[:3])
+
+
+def test_a_fast_rotor_is_centred_on_a_nucleus():
+    result = bp.solve("HD+", "v=0,L=6", digits=8)
+    assert result.converged and result.order == (0, 2, 1) and result.size < 800
+    # The rigid rotor, with B from the two lowest levels, is within its centrifugal stretching.
+    assert float(result.energy) == pytest.approx(-0.59789797 + 42 * 9.992e-5, abs=1e-4)
 
 
 def test_an_electron_around_a_muonic_ion():

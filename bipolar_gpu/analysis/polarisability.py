@@ -46,9 +46,10 @@ def polarisability(
         raise InputError(
             f"polarisabilities are for S states, and this one has L = {result.state.L}"
         )
-    result = renumbered(result, working_order(result.system, result.state))
+    odd = State(1, exchange=result.state.exchange)
+    result = renumbered(result, working_order(result.system, odd))
     tolerance, limit = 10.0 ** -whole(digits, "digits", 1, 15), max(3 * result.size // 2, 400)
-    system, odd = result.system, State(1, exchange=result.state.exchange)
+    system = result.system
     charges, shift = dipole_charges(system), float(result.energy)
     if not any(charges):
         return estimate([Fraction(0)] * 2)

@@ -77,7 +77,7 @@ def print_result(result: Result, *, succeeded: bool) -> None:
         f"{result.digits} digits reached" if result.converged else f"{result.size} functions grown"
     )
     if not succeeded:
-        verdict = f"{result.digits} digits NOT reached" if result.bound else "NOT BOUND"
+        verdict = f"{result.digits} digits NOT reached" if result.bound else "NO BOUND STATE found"
     notes = [("Note", note) for note in result.notes]
     print_table([*_lines(result), ("Status", verdict), *notes])
     print()

@@ -8,11 +8,21 @@ from ..model.state import State
 from ..model.system import System
 from .twobody import lowest_level
 
+_HEAVY = 4  # the nuclei's reduced mass over the light particle's
+
+
+def is_molecule(system: System, light: int = 2) -> bool:
+    """Whether the other two particles are both much heavier."""
+    others = max(system.reduced_mass(d) for d in range(3) if d != light)
+    return system.reduced_mass(light) >= _HEAVY * others
+
 
 def working_order(system: System, state: State) -> tuple[int, ...]:
     """The same whichever way unlike particles are listed.
 
     The harmonics are centred on particle 3, which should be the one that binds the other two.
+    In a rotating molecule it is a nucleus instead: the rotation is then a single channel, where
+    about the light particle it would be a fixed sum over all of them.
     """
     if state.exchange or system.couplings:
         return 0, 1, 2
@@ -27,7 +37,10 @@ def working_order(system: System, state: State) -> tuple[int, ...]:
 
     centre = max((2, 1, 0), key=rank)
     rest = [i for i in range(3) if i != centre]
-    return *sorted(rest, key=lambda i: (system.masses[i], system.potentials[i].terms)), centre
+    first, second = sorted(rest, key=lambda i: (system.masses[i], system.potentials[i].terms))
+    if state.L and is_molecule(system, centre):
+        return first, centre, second
+    return first, second, centre
 
 
 def renumbered(result: Result, order: Sequence[int]) -> Result:

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from ..algebra.plan import RANGE_BITS
 from ..backends.dispatch import Choice
 from ..backends.interface import Backend
 from ..model.basis import EMPTY, Basis
@@ -22,11 +23,13 @@ from .expectation import upper_bound
 from .growth import Growth, solve_basis
 from .landscape import survey
 from .optimise import optimise
-from .problem import ROUNDING, Problem, scaling_for
+from .ordering import is_molecule
+from .problem import ROUNDING, Problem, degree, scaling_for
 from .proposals import Proposer
 from .request import Request
 from .start import Start, find_start
 
+_CONCLUSIVE = 1e-3  # of the energy scale
 _IDLE_ROUNDS = 25  # without a usable candidate, after which growth gives up
 _CHECKPOINT_SECONDS, _CHECKPOINT_SHARE = 0.5, 0.1
 
@@ -50,7 +53,13 @@ class Run:
         if self._limit <= state.root:
             raise InputError(f"root {state.root} needs over {state.root} functions; raise the size")
         self._land = survey(system, state)
-        scaling = scaling_for(state, np.append(self._land.first_floor * 5, self._land.decays))
+        scales = np.append(self._land.first_floor * 5, self._land.decays)
+        if np.log2(scales.max() / scales.min()) * degree(state) > RANGE_BITS:
+            raise InputError(
+                f"this system's length scales are too far apart for float64 at L = {state.L}; "
+                "give a lower L"
+            )
+        scaling = scaling_for(state, scales)
         self._problem = Problem(system, state, choice.backend, scaling)
         self._basis = EMPTY
         self._history: dict[int, Fraction] = {}
@@ -70,6 +79,10 @@ class Run:
         """If the device fails and may be replaced, the work goes on from the last whole round."""
         self._choice.attempt(self._find_start, self._adopt)
         return self._choice.attempt(self._solve, self._adopt)
+
+    @property
+    def _known_bound(self) -> bool:
+        return self._start.bound or self._land.has_series
 
     def _adopt(self, backend: Backend) -> None:
         self._problem.backend = backend
@@ -92,7 +105,7 @@ class Run:
     def _solve(self) -> Result:
         request = self._request
         if not request.optimise:
-            grows = request.size or self._start.bound or self._history
+            grows = request.size or self._known_bound or self._history
             return self._result(*self._grow(self._limit if grows else 0))
         assert request.size
         self._basis = self._basis[: request.size]  # a probe may have been cut short by the device
@@ -209,12 +222,16 @@ class Run:
         system, state = self._problem.system, self._problem.state
         if system.has_like_pair and not state.exchange:
             yield "No exchange symmetry was imposed, so roots count across both symmetries."
+        if state.exchange and state.L > 3 and is_molecule(system):
+            yield "Such fast rotors converge far sooner by masses and charges, without exchange."
         if self._start.doubt:
             yield "The next root is too near to be told apart; the uncertainty covers both."
         if self.interrupted:
             yield "The run was interrupted; this is the best so far."
-        elif not bound and self._start.bound:
+        elif not bound and self._known_bound:
             yield "The state is bound, but this basis is too small to show it."
+        elif not bound and self._start.error > _CONCLUSIVE * self._land.energy_scale:
+            yield "The search did not converge, so it is unknown whether this state is bound."
         elif not bound:
             yield "No bound state was found; one bound by under the uncertainty could be missed."
         elif not converged and not self._request.size and size >= self._limit:

@@ -26,6 +26,7 @@ _TOLERANCE = 0.01  # of the wanted root's distance to its neighbours
 _NEIGHBOUR_TOLERANCE = 0.05  # of their distance to it
 _CONTINUUM_TOLERANCE = 0.3
 _FIRST_WALL, _WEAKENING, _STAGES = 4e-3, 16.0, 7  # the last shows a binding of 1e-9 of the scale
+_SETTLED = 0.01  # of the scale: until a round gains less, the root may just be unconverged
 _ROUNDS = 150
 _LARGEST = 700
 
@@ -149,9 +150,10 @@ def find_start(
         basis += pool[picks]
 
         errors = abs(previous - levels) + allowed * missing / 2
+        settling = previous[root] - energy < _SETTLED * land.energy_scale
         previous = levels
         calm = calm + 1 if (errors <= 1.5 * allowed).all() else 0
-        if not proceed(len(basis), energy) or len(basis) >= _LARGEST:
+        if not proceed(len(basis), energy) or len(basis) >= _LARGEST + 20 * root:
             break
         if bound:
             proposer.floor = np.minimum(proposer.floor, 0.3 * land.tail_decays(energy))
@@ -160,7 +162,7 @@ def find_start(
                 calm = 0
             elif calm >= 2:
                 break
-        elif not land.has_series and (rounds == 3 if not wall.stage else calm):
+        elif not land.has_series and (calm if wall.stage else rounds >= 3 and settling):
             if wall.stage >= _STAGES or not search:
                 break
             wall.weaken()
