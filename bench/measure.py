@@ -19,7 +19,7 @@ from bipolar_gpu.backends.interface import Backend
 from bipolar_gpu.model.result import Result
 from bipolar_gpu.session import read_problem, serial_blas
 from bipolar_gpu.solver.eigen import Pencil, locate, refine
-from bipolar_gpu.solver.problem import PENALTY, Problem
+from bipolar_gpu.solver.problem import PENALTY, Problem, crowding
 
 Device = tuple[str, int | None]  # name and threads
 
@@ -73,7 +73,7 @@ def large(size: int) -> dict[str, float]:
     linalg.factor(backend, warm, 300)
     build, (h, s) = timed(lambda: problem.matrices(basis))
     backend.shifted(h, h, s, -5.0)
-    backend.add_diagonal(h, PENALTY * problem.magnitudes(basis, 5.0))
+    backend.add_diagonal(h, PENALTY * crowding(size) * problem.magnitudes(basis, 5.0))
     factor, signs = timed(lambda: linalg.factor(backend, h, size))
     if not (signs > 0).all():
         raise RuntimeError("the large factorisation found a root below the lowest")

@@ -24,7 +24,7 @@ from .model.state import State
 from .model.system import System
 from .session import on_device, read_problem
 from .solver.eigen import Pencil, locate, refine
-from .solver.problem import Problem, degree, scaling_of
+from .solver.problem import Problem, crowding, degree, scaling_of
 from .storage import FilePath, check_writable, replacing
 
 _RANGE = 900  # bits: beyond this an element's low word would be lost
@@ -148,7 +148,7 @@ def solve_matrices(
                 f"functions {i} and {j} are duplicates, or S is no overlap; remove one"
             )
     energies = abs(h.hi.diagonal()) / norms
-    magnitudes = norms * (energies + (np.median(energies) or 1.0))
+    magnitudes = norms * (energies + (np.median(energies) or 1.0)) * crowding(size)
 
     def work(backend: Backend) -> Eigenpair:
         upper_h, upper_s = (linalg.upload(backend, matrix, upper=True) for matrix in (h, s))

@@ -21,6 +21,11 @@ PENALTY = 4e-29
 ROUNDING = 1e-30  # bounds the error of an expectation value, per unit of sum c^2 magnitude
 
 
+def crowding(size: int) -> float:
+    """The further penalty for a basis not chosen for independence, whose errors can add up."""
+    return max(1.0, size / 1000)
+
+
 def degree(state: State) -> int:
     """Of the overlap, in the inverse pair sums."""
     return 2 * sum(state.channels[0]) + 6

@@ -10,7 +10,7 @@ from .problem import Problem
 # channel. Each comes in every width. Two more moves draw afresh.
 _ALL, _ONE_EXPONENT, _ONE_SUM, _CHANNEL = range(4)
 _WIDTHS = np.array([0.05, 0.15, 0.4])
-_HABITS = np.outer([3, 1, 0.4, 1], [1, 2, 0.7]).ravel()  # odds before anything is learnt
+_HABITS = np.outer([3, 1, 0.7, 1], [0.6, 2, 1.5]).ravel()  # odds before anything is learnt
 _BROAD, _SEED = len(_HABITS), len(_HABITS) + 1
 _FRESH_SHARES = 0.08, 0.02  # fixed: their worth lies in finding what no jitter reaches
 _MOVES = _SEED + 1

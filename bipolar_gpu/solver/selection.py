@@ -10,9 +10,9 @@ from .proposals import Proposer
 # A round adds 1/32 of the size. Per function added: candidates drawn, kept, and shortlisted.
 # More of them buy nothing, since greed is the limit. A short list even beats a long one: it
 # keeps adding functions where the error is, and neighbours pay off together in later rounds.
-_PACE, _LEAST = 32, 5
+_PACE, _LEAST = 32, 10
 _FRESH, _KEPT, _LISTED = 8, 24, 2
-_LEAST_FRESH = 96
+_LEAST_FRESH, _LEAST_KEPT = 256, 560  # in small rounds candidates are nearly free
 _RESOLVED = 1e-10  # float64 follows a Schur complement down to this much of where it began
 
 
@@ -73,7 +73,7 @@ class Selector:
         assert pool
         size = len(factor.basis)
         count = max(_LEAST, size // _PACE)
-        fresh, kept = max(_FRESH * count, _LEAST_FRESH), _KEPT * count
+        fresh, kept = max(_FRESH * count, _LEAST_FRESH), max(_KEPT * count, _LEAST_KEPT)
         pool.reserve(size + count, kept, fresh)
         hopeful, self._hopeful = self._hopeful[:fresh], EMPTY
         pool.offer(hopeful, np.zeros(len(hopeful), int), kept)
