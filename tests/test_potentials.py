@@ -47,6 +47,7 @@ def test_weak_screening_shifts_by_the_known_orders(helium, bipolar):
     # -mu sum(q q) + mu^2 / 2 sum(q q <r>), with <r31> = 0.92947 and <r21> = 1.42207
     assert float((shift - 3 * mu) / mu**2) == pytest.approx(-1.14791, abs=3e-3)
     assert abs(Fraction(result.threshold) + 2 - 2 * mu + Fraction(3, 4) * mu**2) < 1e-20
+    assert 0 < result.threshold_uncertainty < 1e-24
     assert (
         "exp(-0.1 r)" in bipolar("solve", "He", "1^1S", "--screening", "0.1", "--digits", 6).stdout
     )

@@ -1,7 +1,7 @@
 """A result as people read it."""
 
 from collections.abc import Iterator
-from decimal import Context, Decimal
+from decimal import Decimal
 from fractions import Fraction
 
 from ..files import text
@@ -48,9 +48,10 @@ def _lines(result: Result) -> Iterator[tuple[str, str]]:
     yield "Upper bound", f"{result.energy} hartree, with every digit held"
     yield "Uncertainty", f"{error:.1e} hartree below that bound"
     if result.threshold.is_finite():
-        yield "Threshold", f"{Context(prec=24).normalize(result.threshold):f} hartree"
+        yield "Threshold", f"{backed(result.threshold, result.threshold_uncertainty)} hartree"
     if result.bound and result.threshold.is_finite():
         binding = result.binding_energy
+        error = round_up(Fraction(error) + Fraction(result.threshold_uncertainty))
         yield "Binding energy", f"{backed(binding, error)} hartree"
         for unit, factor in _UNITS:
             yield "", f"{_converted(binding, error, Fraction(factor), _UNIT_ERROR)} {unit}"

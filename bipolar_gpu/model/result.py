@@ -48,6 +48,7 @@ class Result:
     energy: Decimal
     uncertainty: Decimal
     threshold: Decimal
+    threshold_uncertainty: Decimal
     bound: bool
     converged: bool
     digits: int

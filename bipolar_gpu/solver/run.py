@@ -200,6 +200,7 @@ class Run:
             energy=to_decimal(energy),
             uncertainty=uncertainty,
             threshold=to_decimal(land.threshold),
+            threshold_uncertainty=round_up(land.threshold_error),
             bound=bool(bound),
             converged=bool(converged),
             digits=self._request.digits,

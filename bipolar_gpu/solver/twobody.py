@@ -132,4 +132,5 @@ def lowest_level(potential: Potential, mass: Fraction, l: int) -> Level | None:
             if error <= 1e-26 * abs(energy):
                 break
         extent = float((vector.transpose() * radius * vector)[0, 0])
+    error += 1e-30 * abs(energy)
     return Level(energy, error, (l + 1.5) / extent) if energy < limit(potential) else None
