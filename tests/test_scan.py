@@ -21,7 +21,7 @@ state = ["2^1P", "1^3S"]
 masses = [1, 1, 7294.29954171000000000000001]
 charges = [-1, -1, 2]
 screening_length = [10, inf]
-L = 0
+L = "0"
 exchange = "symmetric"
 """
 

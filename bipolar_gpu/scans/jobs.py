@@ -5,6 +5,7 @@ import hashlib
 import json
 import math
 import os
+import re
 import tomllib
 from dataclasses import asdict, dataclass
 from decimal import Context, Decimal
@@ -24,6 +25,7 @@ MAX_JOBS = 10_000
 _TRIPLES = {"masses": "mass", "charges": "charge"}
 _STATE_KEYS = ("state", "L", "parity", "exchange", "root")
 _REQUEST_KEYS = ("digits", "size", "max_size", "seed", "optimise")
+_WHOLE_KEYS = ("L", "root", "digits", "size", "max_size", "seed")
 KEYS = (
     *("label", "system", "masses", "charges", "screening", "screening_length"),
     *(f"{single}{i}" for single in _TRIPLES.values() for i in (1, 2, 3)),
@@ -87,6 +89,8 @@ def _axes(table: dict[str, Any], where: str) -> dict[str, list]:
             key not in _TRIPLES or all(isinstance(item, list) for item in value)
         )
         axes[key] = value if is_axis else [value]
+        if key in _WHOLE_KEYS:  # quoted, like the masses beside them
+            axes[key] = [int(v) if re.fullmatch(r"\d{1,19}", str(v)) else v for v in axes[key]]
         if not axes[key]:
             raise InputError(f"{where} has an empty list for {key}; give at least one value")
     return axes
