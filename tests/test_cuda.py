@@ -109,7 +109,9 @@ def test_a_complete_solve(card, system, state, size):
     found, expected = (
         bp.solve(system, state, size=size, device=name) for name in (card.name, "cpu")
     )
-    assert found.device == card.name and abs(found.energy / expected.energy - 1) < 1e-22
+    proof = bp.verify(found)  # its tolerance is the rounding of this function's energy
+    assert found.device == card.name and proof.consistent
+    assert abs(found.energy - expected.energy) <= proof.tolerance < 1e-17
 
 
 def test_all_pairs_integrals(card):

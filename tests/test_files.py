@@ -19,7 +19,12 @@ LONG_RUN = [*COMMAND, "solve", "He", "1^1S", "--digits", "26", "--json", "--save
 
 def start_and_wait_for_checkpoint(path):
     process = subprocess.Popen(
-        [*LONG_RUN, path], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        [*LONG_RUN, path],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell's background job would pass on an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     while not path.exists():
         assert process.poll() is None
