@@ -16,10 +16,11 @@ import bipolar_gpu as bp
 from bipolar_gpu.backends import linalg
 from bipolar_gpu.backends.dispatch import choose
 from bipolar_gpu.backends.interface import Backend
+from bipolar_gpu.backends.session import serial_blas
 from bipolar_gpu.model.result import Result
-from bipolar_gpu.session import read_problem, serial_blas
-from bipolar_gpu.solver.eigen import Pencil, locate, refine
-from bipolar_gpu.solver.problem import PENALTY, Problem, crowding
+from bipolar_gpu.notation.problems import read_problem
+from bipolar_gpu.spectrum.eigen import Pencil, locate, refine
+from bipolar_gpu.spectrum.problem import PENALTY, Problem, crowding
 
 Device = tuple[str, int | None]  # name and threads
 

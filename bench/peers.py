@@ -15,7 +15,7 @@ from bipolar_gpu.algebra.surd import to_fraction
 from bipolar_gpu.backends import linalg
 from bipolar_gpu.backends.cpu.backend import CpuBackend
 from bipolar_gpu.model.result import Result
-from bipolar_gpu.solver.problem import PENALTY, Problem
+from bipolar_gpu.spectrum.problem import PENALTY, Problem
 
 from .measure import pencil_of, timed
 

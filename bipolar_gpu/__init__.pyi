@@ -6,14 +6,14 @@ from .analysis.polarisability import polarisability as polarisability
 from .analysis.properties import properties as properties
 from .analysis.transitions import transition as transition
 from .analysis.wavefunction import wavefunction as wavefunction
-from .backends.inventory import devices as devices
-from .files import load as load, save as save
-from .matrices import (
+from .api.matrices import (
     build_matrices as build_matrices,
     export_matrices as export_matrices,
     reduced_matrix as reduced_matrix,
     solve_matrices as solve_matrices,
 )
+from .api.solving import resume as resume, solve as solve, solve_roots as solve_roots
+from .backends.inventory import devices as devices
 from .model.basis import Basis as Basis
 from .model.doubledouble import DoubleDouble as DoubleDouble
 from .model.errors import (
@@ -28,4 +28,4 @@ from .model.state import State as State
 from .model.system import System as System
 from .model.version import __version__ as __version__
 from .scans.runner import scan as scan
-from .solving import resume as resume, solve as solve, solve_roots as solve_roots
+from .storage.results import load as load, save as save

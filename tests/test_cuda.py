@@ -14,7 +14,7 @@ import bipolar_gpu as bp
 from bipolar_gpu.backends import linalg
 from bipolar_gpu.backends.cpu.backend import CpuBackend
 from bipolar_gpu.backends.cuda import backend as launchers, probe
-from bipolar_gpu.solver.problem import Problem
+from bipolar_gpu.spectrum.problem import Problem
 
 SANITIZED = "BIPOLAR_TEST_SANITIZED" in os.environ
 needs_compiler = pytest.mark.skipif(not shutil.which("g++"), reason="the host harness needs g++")

@@ -12,7 +12,7 @@ from conftest import COMMAND
 from references import DATA, assert_brackets
 
 import bipolar_gpu as bp
-from bipolar_gpu.files import summary
+from bipolar_gpu.storage.results import summary
 
 LONG_RUN = [*COMMAND, "solve", "He", "1^1S", "--digits", "26", "--json", "--save"]
 

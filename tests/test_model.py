@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, strategies as st
 
 import bipolar_gpu as bp
-from bipolar_gpu.model.catalogue import named_system
-from bipolar_gpu.model.labels import parse_state
 from bipolar_gpu.model.numbers import backed, backed_with_error
+from bipolar_gpu.notation.states import parse_state
+from bipolar_gpu.notation.systems import named_system
 
 SINGLET_P = bp.State(1, "odd", "symmetric", 0)
 

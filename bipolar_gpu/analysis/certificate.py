@@ -9,13 +9,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..files import as_result
 from ..model.numbers import round_up, to_decimal, whole
 from ..model.result import Result
 from ..model.state import State
-from ..solver.landscape import survey
-from ..solver.problem import ROUNDING
-from ..storage import FilePath
+from ..search.landscape import survey
+from ..spectrum.problem import ROUNDING
+from ..storage.disk import FilePath
+from ..storage.results import as_result
 from .balls import BallSums, Interval
 
 _COLUMNS = 16  # in one job

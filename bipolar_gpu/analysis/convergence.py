@@ -19,9 +19,9 @@ from ..model.doubledouble import DoubleDouble
 from ..model.errors import InputError
 from ..model.numbers import round_up, square_root, to_decimal
 from ..model.result import Estimate, Result
-from ..solver.expectation import quadratic_form, scaled_vector
-from ..solver.growth import solve_basis
-from ..solver.problem import Problem
+from ..spectrum.eigen import solve_basis
+from ..spectrum.expectation import quadratic_form, scaled_vector
+from ..spectrum.problem import Problem
 
 _SHARES = (0.85, 0.7, 0.55)
 _SAFETY = 3

@@ -14,17 +14,17 @@ from ..algebra.harmonics import harmonic, rotation_mean
 from ..algebra.radial import VOLUME, perimetric
 from ..algebra.surd import to_fraction
 from ..backends.interface import Backend
-from ..files import as_result
+from ..backends.session import on_device
 from ..model.basis import pair_sums
 from ..model.errors import InputError
 from ..model.numbers import shown
 from ..model.potential import PAIRS
 from ..model.result import Result
 from ..model.state import Channel
-from ..session import on_device
-from ..solver.expectation import quadratic_form, scaled_vector
-from ..solver.problem import Problem
-from ..storage import FilePath
+from ..spectrum.expectation import quadratic_form, scaled_vector
+from ..spectrum.problem import Problem
+from ..storage.disk import FilePath
+from ..storage.results import as_result
 from .wavefunction import radial_terms
 
 _SHARES, _LENGTHS = 64, 240  # quadrature nodes

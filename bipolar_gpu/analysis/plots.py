@@ -4,10 +4,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from ..files import as_result
 from ..model.errors import InputError
 from ..model.result import Result
-from ..storage import FilePath, check_writable, replacing
+from ..storage.disk import FilePath, check_writable, replacing
+from ..storage.results import as_result
 from .distributions import pair_distribution
 
 _FORMATS = ("png", "pdf", "svg")

@@ -7,19 +7,19 @@ from ..algebra.plan import Plan
 from ..algebra.symmetry import element
 from ..backends import linalg
 from ..backends.interface import Backend
-from ..files import as_result
+from ..backends.session import on_device
 from ..model.errors import InputError
 from ..model.numbers import whole
 from ..model.result import Estimate, Result
 from ..model.state import State
-from ..session import on_device
-from ..solver.bordered import Source
-from ..solver.expectation import quadratic_form
-from ..solver.ordering import renumbered, working_order
-from ..solver.problem import Problem, scaling_of
-from ..solver.request import bytes_needed
-from ..solver.response import respond
-from ..storage import FilePath
+from ..search.ordering import renumbered, working_order
+from ..solvers.request import bytes_needed
+from ..solvers.response import respond
+from ..spectrum.bordered import Source
+from ..spectrum.expectation import quadratic_form
+from ..spectrum.problem import Problem, scaling_of
+from ..storage.disk import FilePath
+from ..storage.results import as_result
 from .convergence import estimate, family_of
 from .transitions import dipole_charges
 

@@ -4,12 +4,12 @@ from fractions import Fraction
 
 from ..algebra import operators
 from ..backends.interface import Backend
-from ..files import as_result
+from ..backends.session import on_device
 from ..model.potential import PAIRS
 from ..model.result import Estimate, Result
 from ..model.system import MEMBERS
-from ..session import on_device
-from ..storage import FilePath
+from ..storage.disk import FilePath
+from ..storage.results import as_result
 from .convergence import elements, estimate, family_of, memory_for
 
 POWERS = (-1, 1, 2, 3, 4)

@@ -6,15 +6,15 @@ from ..algebra import operators
 from ..algebra.plan import Plan
 from ..algebra.symmetry import element
 from ..backends.interface import Backend
-from ..files import as_result
+from ..backends.session import on_device
 from ..model import constants
 from ..model.errors import InputError
 from ..model.numbers import round_up, to_decimal
 from ..model.result import Estimate, Result
 from ..model.system import System
-from ..session import on_device
-from ..solver.ordering import renumbered
-from ..storage import FilePath
+from ..search.ordering import renumbered
+from ..storage.disk import FilePath
+from ..storage.results import as_result
 from .convergence import elements, estimate, family_of, memory_for
 
 _ALPHA_CUBED_ERROR = 5e-10  # relative, from the measured fine-structure constant

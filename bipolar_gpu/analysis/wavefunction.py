@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..files import as_result
 from ..model.result import Result
 from ..model.state import Channel
-from ..storage import FilePath
+from ..storage.disk import FilePath
+from ..storage.results import as_result
 
 _CHUNK = 1 << 21  # exponentials held at once
 

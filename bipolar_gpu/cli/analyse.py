@@ -28,8 +28,8 @@ Output = Annotated[
 
 
 def _print_estimates(values: "dict[str, Estimate]", json: bool, units: str) -> None:
-    from ..files import text
     from ..model.numbers import backed_with_error
+    from ..storage.results import text
 
     if json:
         print_json({k: {"value": text(v), "uncertainty": text(e)} for k, (v, e) in values.items()})
@@ -107,7 +107,7 @@ def verify(
     """
     from ..analysis.certificate import verify
     from ..backends.cpu.threads import available_threads
-    from ..files import text
+    from ..storage.results import text
 
     with status("recomputing in ball arithmetic") as show:
         proof = verify(
@@ -169,7 +169,7 @@ def export(
     json: Json = False,
 ) -> None:
     """Write H and S, high and low words, to a .npz file."""
-    from ..matrices import export_matrices
+    from ..api.matrices import export_matrices
 
     target = _beside(file, output, ".npz")
     export_matrices(file, target, device=device, threads=threads)

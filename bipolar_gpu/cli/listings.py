@@ -9,8 +9,8 @@ from .console import Json, print_json, print_table
 
 def systems(json: Json = False) -> None:
     """List the named systems and their masses."""
-    from ..model.catalogue import entries
     from ..model.constants import SOURCE
+    from ..notation.systems import entries
 
     listed = [
         {"name": name, "masses": list(masses), "charges": [str(q) for q in charges]}
@@ -31,7 +31,7 @@ def devices(
 ) -> None:
     """List the devices, and why any cannot be used."""
     from ..backends import dispatch, inventory
-    from ..solver.request import bytes_needed
+    from ..solvers.request import bytes_needed
 
     found = inventory.devices()
     choice = dispatch.choose("auto", None, size, bytes_needed(size))

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from ..files import text
 from ..model import constants
 from ..model.numbers import backed, round_up, to_decimal
 from ..model.potential import PAIRS
 from ..model.result import Result
 from ..model.system import System
+from ..storage.results import text
 from .console import print_table
 
 _STEP = 1.4  # between the sizes that the convergence table shows

@@ -35,12 +35,12 @@ def _describe(progress: "Progress") -> str:
 def _results(
     problem: dict[str, Any], roots: str | None, resume: str | None, options: dict[str, Any]
 ) -> Iterator["Result"]:
-    from ..specification import read_state, read_system
+    from ..notation.problems import read_state, read_system
 
     if resume is not None:
         if roots is not None or any(value is not None for value in problem.values()):
             raise InputError("--resume takes the system and state from its file; leave them out")
-        from .. import solving
+        from ..api import solving
 
         yield solving.resume(resume, **{"save": resume} | options)
         return
@@ -59,7 +59,7 @@ def _results(
     )
     if roots is not None and problem["root"] is not None:
         raise InputError("--root and --roots are both given; keep one")
-    from .. import solving
+    from ..api import solving
 
     if roots is None:
         yield solving.solve(system, state, **options)
@@ -118,8 +118,8 @@ def solve(
     Exits with 0 on success, 2 on bad input, and 3 if the digits were not reached or no bound
     state was found.
     """
-    from ..files import summary
     from ..model.result import Interrupted, NotSaved
+    from ..storage.results import summary
     from .report import print_result
 
     if verbose:

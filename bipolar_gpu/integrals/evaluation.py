@@ -21,12 +21,12 @@ from ..algebra.surd import Surd, rational, to_fraction
 from ..algebra.symmetry import Piece
 from ..backends import linalg
 from ..backends.interface import Backend
+from ..backends.session import on_device
 from ..model.basis import Basis, pair_sums
 from ..model.doubledouble import DoubleDouble, split
 from ..model.errors import InputError, PrecisionError
 from ..model.numbers import exact, shown, to_decimal, whole
 from ..model.potential import three
-from ..session import on_device
 
 Precision = str | int
 

@@ -12,14 +12,14 @@ from decimal import Context, Decimal
 from itertools import product
 from typing import Any
 
-from ..files import system_record
 from ..model.errors import InputError
 from ..model.numbers import exact, shown
 from ..model.state import State
 from ..model.system import System
-from ..solver.request import Request
-from ..specification import read_state, read_system
-from ..storage import FilePath, read_text
+from ..notation.problems import read_state, read_system
+from ..solvers.request import Request
+from ..storage.disk import FilePath, read_text
+from ..storage.results import system_record
 
 MAX_JOBS = 10_000
 _TRIPLES = {"masses": "mass", "charges": "charge"}

@@ -6,11 +6,11 @@ from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 
-from .. import files
 from ..backends.dispatch import choose, read_device
 from ..model.errors import InputError
 from ..model.result import Result
-from ..storage import FilePath, check_writable, write_text
+from ..storage import results
+from ..storage.disk import FilePath, check_writable, write_text
 from . import tables
 from .jobs import Job, read_jobs
 from .workers import run_locally, run_on_cluster
@@ -71,7 +71,7 @@ def scan(
     waiting: dict[str, Job] = {}
     for key, indices in places.items():
         try:
-            record(key, files.load(folder / f"{key}.json"))
+            record(key, results.load(folder / f"{key}.json"))
         except InputError:
             waiting[key] = todo[indices[0]]
     report()
@@ -84,7 +84,7 @@ def scan(
         for key, outcome in outcomes:
             record(key, outcome)
             if isinstance(outcome, Result):
-                files.save(outcome, folder / f"{key}.json")
+                results.save(outcome, folder / f"{key}.json")
             if time.monotonic() - written > _WRITE_SECONDS:
                 write()
                 written = time.monotonic()

@@ -7,10 +7,10 @@ import re
 from decimal import Decimal
 from typing import Any
 
-from ..files import text
 from ..model.errors import InputError
 from ..model.numbers import backed_with_error
 from ..model.result import Result
+from ..storage.results import text
 from .jobs import Job
 
 Row = dict[str, Any]

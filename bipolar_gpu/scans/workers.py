@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from urllib.parse import urlsplit
 
+from ..api.solving import solve
 from ..backends.cpu.threads import available_threads
 from ..backends.dispatch import worker_rank
 from ..model.errors import BipolarError, InputError
 from ..model.numbers import shown
 from ..model.result import Result
-from ..solving import solve
 from .jobs import Job
 
 Outcomes = Iterator[tuple[str, Result | str]]

@@ -10,13 +10,13 @@ from ..model.basis import Basis
 from ..model.doubledouble import DoubleDouble
 from ..model.errors import PrecisionError
 from ..model.state import MAX_ROOT
-from .bordered import BorderedFactor, Source
+from ..search.landscape import survey
+from ..search.proposals import Proposer
+from ..search.selection import Selector
+from ..search.start import find_start
+from ..spectrum.bordered import BorderedFactor, Source
+from ..spectrum.problem import PENALTY, Problem
 from .estimate import remaining_error
-from .landscape import survey
-from .problem import PENALTY, Problem
-from .proposals import Proposer
-from .selection import Selector
-from .start import find_start
 
 _IDLE_ROUNDS = 25
 

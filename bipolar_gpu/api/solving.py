@@ -10,18 +10,19 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from . import files
-from .backends.dispatch import choose
-from .model.errors import InputError
-from .model.numbers import Number
-from .model.result import Interrupted, NotSaved, Progress, Result
-from .model.state import MAX_ROOT, State
-from .model.system import System
-from .session import read_problem, serial_blas
-from .solver.ordering import as_listed, working_order
-from .solver.request import DEFAULT_DIGITS, Request, bytes_needed
-from .solver.run import Run
-from .storage import FilePath, check_writable
+from ..backends.dispatch import choose
+from ..backends.session import serial_blas
+from ..model.errors import InputError
+from ..model.numbers import Number
+from ..model.result import Interrupted, NotSaved, Progress, Result
+from ..model.state import MAX_ROOT, State
+from ..model.system import System
+from ..notation.problems import read_problem
+from ..search.ordering import as_listed, working_order
+from ..solvers.request import DEFAULT_DIGITS, Request, bytes_needed
+from ..solvers.run import Run
+from ..storage import results
+from ..storage.disk import FilePath, check_writable
 
 _log = logging.getLogger("bipolar_gpu")
 
@@ -69,7 +70,7 @@ def _execute(
             result = replace(result, order=earlier.order)
         if save is not None:
             try:
-                files.save(result, save)
+                results.save(result, save)
             except InputError as error:
                 if not failures:
                     _log.warning("Not saved: %s", error)
@@ -135,7 +136,7 @@ def resume(
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Go on from a result or a saved file, by default to the digits or size first asked for."""
-    earlier = files.as_result(source)
+    earlier = results.as_result(source)
     if digits is None and size is None and earlier.target_size:
         size = earlier.target_size
     request = Request(

@@ -18,16 +18,17 @@ from ..model.numbers import round_up, to_decimal
 from ..model.result import Progress, Result, Step
 from ..model.state import State
 from ..model.system import System
+from ..search.landscape import survey
+from ..search.optimise import optimise
+from ..search.ordering import is_molecule
+from ..search.proposals import Proposer
+from ..search.start import Start, find_start
+from ..spectrum.eigen import solve_basis
+from ..spectrum.expectation import upper_bound
+from ..spectrum.problem import ROUNDING, Problem, degree, scaling_for
 from .estimate import remaining_error
-from .expectation import upper_bound
-from .growth import Growth, solve_basis
-from .landscape import survey
-from .optimise import optimise
-from .ordering import is_molecule
-from .problem import ROUNDING, Problem, degree, scaling_for
-from .proposals import Proposer
+from .growth import Growth
 from .request import Request
-from .start import Start, find_start
 
 _CONCLUSIVE = 1e-3  # of the energy scale
 _IDLE_ROUNDS = 25  # without a usable candidate, after which growth gives up

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.basis import EMPTY, Basis
 from ..model.doubledouble import DoubleDouble
-from .bordered import BorderedFactor, Candidates
+from ..spectrum.bordered import BorderedFactor, Candidates
 
 
 class Pool:

@@ -13,9 +13,8 @@ import scipy.linalg
 from ..backends import linalg
 from ..model.basis import Basis, from_pair_sums, pair_sums
 from ..model.errors import PrecisionError
-from .bordered import BorderedFactor
-from .eigen import Root
-from .growth import solve_basis
+from ..spectrum.bordered import BorderedFactor
+from ..spectrum.eigen import Root, solve_basis
 from .proposals import Proposer
 
 MAX_SIZE = 1000

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..model.basis import Basis, from_pair_sums, pair_sums
+from ..spectrum.problem import Problem
 from .landscape import Landscape
-from .problem import Problem
 
 # Kinds of move: jitter of all the exponents, of one, or of one pair sum, and a hop to the next
 # channel. Each comes in every width. Two more moves draw afresh.

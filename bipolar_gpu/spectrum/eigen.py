@@ -8,10 +8,11 @@ import numpy as np
 
 from ..backends import linalg
 from ..backends.interface import Backend, Matrix
+from ..model.basis import Basis
 from ..model.doubledouble import DoubleDouble
 from ..model.errors import PrecisionError
 from ..model.numbers import square_root
-from .problem import PENALTY, ROUNDING
+from .problem import PENALTY, ROUNDING, Problem
 from .ritz import ritz
 
 CLOSEST = 1e-14  # a float64 shift comes no nearer to the root than this, relatively
@@ -154,3 +155,16 @@ def refine(
             stride *= 30
             sigma = high - stride if math.isfinite(high) else low + stride
     raise PrecisionError("the root could not be isolated; remove nearly dependent functions")
+
+
+def solve_basis(
+    problem: Problem,
+    basis: Basis,
+    energy_scale: float,
+    guess: tuple[float, float, DoubleDouble] | None = None,
+) -> Root:
+    """The state's root in a basis; `guess` is (energy, margin, vector)."""
+    magnitudes = problem.magnitudes(basis, energy_scale)
+    pencil = Pencil(problem.backend, *problem.matrices(basis), problem.norms(basis), magnitudes)
+    root = problem.state.root
+    return refine(pencil, root, *(guess or locate(pencil, root)), from_below=True)

@@ -3,10 +3,10 @@
 import re
 import unicodedata
 
-from .errors import InputError
-from .numbers import shown
-from .state import State
-from .system import System
+from ..model.errors import InputError
+from ..model.numbers import shown
+from ..model.state import State
+from ..model.system import System
 
 LETTERS = "SPDFGHIKLMNOQRTUVWXYZ"
 _TERM = re.compile(

@@ -1,4 +1,4 @@
-"""What every public call does around its work: read its arguments and set up a device."""
+"""What every public call does around its work: set up a device, and hold BLAS to one thread."""
 
 import contextlib
 import threading
@@ -9,36 +9,14 @@ from typing import Any, TypeVar
 import scipy.linalg  # noqa: F401 - its BLAS must be loaded before the controller looks for it
 from threadpoolctl import ThreadpoolController
 
-from .backends.dispatch import choose
-from .backends.interface import Backend
-from .model.catalogue import named_system
-from .model.errors import InputError
-from .model.labels import parse_state
-from .model.numbers import Number, shown
-from .model.state import State
-from .model.system import System
+from ..model.errors import InputError
+from .dispatch import choose
+from .interface import Backend
 
 T = TypeVar("T")
 
 _lock = threading.Lock()
 _limiters: list[Any] = []
-
-
-def read_problem(
-    system: System | str, state: State | str, screening: Number | None = None
-) -> tuple[System, State]:
-    if isinstance(system, str):
-        system = named_system(system)
-    if not isinstance(system, System):
-        raise InputError(f"the system is {shown(system)}; give a name such as 'He', or a System")
-    if screening is not None:
-        system = system.screened(screening)
-    if isinstance(state, str):
-        state = parse_state(state, system)
-    if not isinstance(state, State):
-        raise InputError(f"the state is {shown(state)}; give a label such as '2^1P', or a State")
-    state.check(system)
-    return system, state
 
 
 @cache

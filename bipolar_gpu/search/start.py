@@ -18,8 +18,8 @@ from ..backends import linalg
 from ..backends.interface import Matrix
 from ..model.basis import EMPTY, Basis
 from ..model.errors import PrecisionError
+from ..spectrum.ritz import Spectrum, ritz
 from .proposals import Proposer
-from .ritz import Spectrum, ritz
 
 _GUARDS = 2  # roots above the wanted one that are followed, lest one of them belong below it
 _TOLERANCE = 0.01  # of the wanted root's distance to its neighbours

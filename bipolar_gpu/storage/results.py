@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from .model.basis import Basis
-from .model.errors import InputError
-from .model.numbers import exact, shown, whole
-from .model.potential import PAIRS, Potential, TensorOperator
-from .model.result import Result, Step
-from .model.state import State
-from .model.system import System
-from .model.version import __version__
-from .storage import FilePath, read_text, write_text
+from ..model.basis import Basis
+from ..model.errors import InputError
+from ..model.numbers import exact, shown, whole
+from ..model.potential import PAIRS, Potential, TensorOperator
+from ..model.result import Result, Step
+from ..model.state import State
+from ..model.system import System
+from ..model.version import __version__
+from .disk import FilePath, read_text, write_text
 
 FORMAT, VERSION = "bipolar-gpu", 1
 _EXPONENTS = ("alpha", "beta", "gamma")

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from functools import cache
 from itertools import combinations_with_replacement
 
-from .constants import MASSES
-from .errors import InputError
-from .numbers import shown
-from .system import System
+from ..model.constants import MASSES
+from ..model.errors import InputError
+from ..model.numbers import shown
+from ..model.system import System
 
 _ELEMENTS = (
     "H He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se "

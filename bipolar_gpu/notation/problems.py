@@ -1,12 +1,30 @@
-"""A problem as the command line and job files spell it: by names, or number by number."""
+"""A problem as calls, the command line and job files spell it: by names, or number by number."""
 
 from typing import Any
 
-from .model.catalogue import named_system
-from .model.errors import InputError
-from .model.labels import parse_state
-from .model.state import State
-from .model.system import System
+from ..model.errors import InputError
+from ..model.numbers import Number, shown
+from ..model.state import State
+from ..model.system import System
+from .states import parse_state
+from .systems import named_system
+
+
+def read_problem(
+    system: System | str, state: State | str, screening: Number | None = None
+) -> tuple[System, State]:
+    if isinstance(system, str):
+        system = named_system(system)
+    if not isinstance(system, System):
+        raise InputError(f"the system is {shown(system)}; give a name such as 'He', or a System")
+    if screening is not None:
+        system = system.screened(screening)
+    if isinstance(state, str):
+        state = parse_state(state, system)
+    if not isinstance(state, State):
+        raise InputError(f"the state is {shown(state)}; give a label such as '2^1P', or a State")
+    state.check(system)
+    return system, state
 
 
 def read_system(name: str | None, masses: Any, charges: Any) -> System:

@@ -8,24 +8,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .algebra import operators
-from .algebra.plan import Plan, Scaling
-from .algebra.symmetry import element
-from .backends import linalg
-from .backends.interface import Backend
-from .files import as_result
-from .model.basis import Basis
-from .model.doubledouble import DoubleDouble
-from .model.errors import InputError, PrecisionError
-from .model.numbers import Number, round_up, to_decimal, whole
-from .model.potential import TensorOperator
-from .model.result import Result
-from .model.state import State
-from .model.system import System
-from .session import on_device, read_problem
-from .solver.eigen import Pencil, locate, refine
-from .solver.problem import Problem, crowding, degree, scaling_of
-from .storage import FilePath, check_writable, replacing
+from ..algebra import operators
+from ..algebra.plan import Plan, Scaling
+from ..algebra.symmetry import element
+from ..backends import linalg
+from ..backends.interface import Backend
+from ..backends.session import on_device
+from ..model.basis import Basis
+from ..model.doubledouble import DoubleDouble
+from ..model.errors import InputError, PrecisionError
+from ..model.numbers import Number, round_up, to_decimal, whole
+from ..model.potential import TensorOperator
+from ..model.result import Result
+from ..model.state import State
+from ..model.system import System
+from ..notation.problems import read_problem
+from ..spectrum.eigen import Pencil, locate, refine
+from ..spectrum.problem import Problem, crowding, degree, scaling_of
+from ..storage.disk import FilePath, check_writable, replacing
+from ..storage.results import as_result
 
 _RANGE = 900  # bits: beyond this an element's low word would be lost
 
@@ -89,7 +90,7 @@ def reduced_matrix(
     threads: int | None = None,
 ) -> DoubleDouble:
     """<bra_i||T||ket_j> in Edmonds's convention; exact zeros where a selection rule forbids it."""
-    from .algebra.coupling import stretched_factor
+    from ..algebra.coupling import stretched_factor
 
     _checked(bra, bra_state)
     _checked(ket, ket_state)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..model.errors import InputError
 from ..model.numbers import whole
-from .optimise import MAX_SIZE as MAX_OPTIMISED
+from ..search.optimise import MAX_SIZE as MAX_OPTIMISED
 
 MAX_DIGITS = 27
 DEFAULT_DIGITS = 12

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from .model.errors import InputError
+from ..model.errors import InputError
 
 FilePath = str | os.PathLike[str]
 

@@ -6,24 +6,10 @@ import numpy as np
 
 from ..model.basis import Basis
 from ..model.doubledouble import DoubleDouble
-from .bordered import BorderedFactor
-from .eigen import CLOSEST, Pencil, Root, locate, refine
-from .problem import Problem
-from .proposals import Proposer
-from .selection import Selector
-
-
-def solve_basis(
-    problem: Problem,
-    basis: Basis,
-    energy_scale: float,
-    guess: tuple[float, float, DoubleDouble] | None = None,
-) -> Root:
-    """The state's root in a basis; `guess` is (energy, margin, vector)."""
-    magnitudes = problem.magnitudes(basis, energy_scale)
-    pencil = Pencil(problem.backend, *problem.matrices(basis), problem.norms(basis), magnitudes)
-    root = problem.state.root
-    return refine(pencil, root, *(guess or locate(pencil, root)), from_below=True)
+from ..search.proposals import Proposer
+from ..search.selection import Selector
+from ..spectrum.bordered import BorderedFactor
+from ..spectrum.eigen import CLOSEST, solve_basis
 
 
 class Growth:

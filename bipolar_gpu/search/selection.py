@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..model.basis import EMPTY, Basis
-from .bordered import INDEPENDENCE, BorderedFactor, Candidates
+from ..spectrum.bordered import INDEPENDENCE, BorderedFactor, Candidates
 from .pool import Pool
 from .proposals import Proposer
 

@@ -1,0 +1,1 @@
+"""The public calls that solve: for a state, or in your own basis."""

@@ -1,0 +1,1 @@
+"""Which functions to take: their scales, frames, candidates and selection."""

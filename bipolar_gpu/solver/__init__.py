@@ -1,1 +1,0 @@
-"""Eigenpairs, basis growth and error estimates, on any backend."""

@@ -1,0 +1,1 @@
+"""Linear algebra in a given basis, on any backend."""

@@ -1,0 +1,1 @@
+"""The saved format, and writes that never leave half a file."""
