@@ -12,8 +12,7 @@ import numpy as np
 from ..model.numbers import round_up, to_decimal, whole
 from ..model.result import Result
 from ..model.state import State
-from ..search.landscape import survey
-from ..spectrum.problem import ROUNDING
+from ..solvers.solved import rounding_bounds
 from ..storage.disk import FilePath
 from ..storage.results import as_result
 from .balls import BallSums, Interval
@@ -56,15 +55,12 @@ def _shares(result: Result, jobs: list[range], processes: int) -> Iterator[list[
         pool.shutdown(cancel_futures=True)
 
 
-def _term_sizes(result: Result) -> tuple[float, float]:
-    """How large the terms are that cancel in the norm and in the energy."""
+def _term_norms(result: Result) -> np.ndarray:
+    """How large the terms are that cancel in the norm."""
     system, envelope = result.system, result.basis.envelope()
     plain = State(result.state.L, result.state.parity)
     sums = BallSums(system, plain, envelope, result.coefficients)
-    norms = np.array([float(min(value, Fraction(10**200))) for value in sums.diagonal_norms()])
-    masses = np.array([float(system.reduced_mass(d)) for d in range(3)])
-    kinetic = (abs(result.basis.exponents) ** 2 / masses).sum(axis=1) / 2
-    return norms.sum(), norms @ (kinetic + survey(system, result.state).energy_scale)
+    return np.array([float(min(value, Fraction(10**200))) for value in sums.diagonal_norms()])
 
 
 def _statement(result: Result) -> str:
@@ -102,9 +98,9 @@ def verify(
         nothing = Decimal("inf")
         return Certificate(nothing, False, nothing, Decimal(0), Decimal(1), "The function is zero.")
     bound = max((h + h_radius) / (s + s_radius), (h + h_radius) / (s - s_radius))
-    norm_terms, energy_terms = _term_sizes(result)
-    difference, tolerance = Fraction(result.energy) - h / s, 4 * ROUNDING * energy_terms
-    consistent = abs(difference) <= tolerance and abs(s - 1) <= 4 * ROUNDING * norm_terms
+    norm_rounding, energy_rounding = rounding_bounds(result, _term_norms(result))
+    difference, tolerance = Fraction(result.energy) - h / s, 4 * energy_rounding
+    consistent = abs(difference) <= tolerance and abs(s - 1) <= 4 * norm_rounding
     return Certificate(
         to_decimal(bound, rounding=ROUND_CEILING),
         bool(consistent),

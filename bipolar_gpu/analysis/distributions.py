@@ -21,8 +21,7 @@ from ..model.numbers import shown
 from ..model.potential import PAIRS
 from ..model.result import Result
 from ..model.state import Channel
-from ..spectrum.expectation import quadratic_form, scaled_vector
-from ..spectrum.problem import Problem
+from ..solvers.solved import Solved
 from ..storage.disk import FilePath
 from ..storage.results import as_result
 from .wavefunction import radial_terms
@@ -34,10 +33,8 @@ def _extent(result: Result, d: int) -> np.ndarray:
     """Points that cover the distance's mean and spread, and the small scales too."""
 
     def work(backend: Backend) -> list[float]:
-        problem = Problem.for_basis(result.system, result.state, backend, result.basis)
-        vector = scaled_vector(problem, result.coefficients)
-        plans = (problem.plan(operators.distance_power(d, n), symmetric=False) for n in (1, 2))
-        return [float(quadratic_form(problem, plan, result.basis, vector)) for plan in plans]
+        solved = Solved(result, backend, alone=True)
+        return [float(solved.mean(operators.distance_power(d, n))[0]) for n in (1, 2)]
 
     mean, square = on_device(work, "cpu", None, result.size, 8 * result.size**2)
     spread = np.sqrt(abs(square - mean**2))

@@ -1,16 +1,15 @@
 """Expectation values of one state."""
 
-from fractions import Fraction
-
 from ..algebra import operators
 from ..backends.interface import Backend
 from ..backends.session import on_device
 from ..model.potential import PAIRS
 from ..model.result import Estimate, Result
 from ..model.system import MEMBERS
+from ..solvers.solved import Solved, memory_for
 from ..storage.disk import FilePath
 from ..storage.results import as_result
-from .convergence import elements, estimate, family_of, memory_for
+from .convergence import estimate
 
 POWERS = (-1, 1, 2, 3, 4)
 
@@ -26,10 +25,7 @@ def properties(
     result = as_result(source)
 
     def work(backend: Backend) -> dict[str, Estimate]:
-        family = family_of(result, backend)
-
-        def mean(operator: operators.Operator) -> list[Fraction]:
-            return elements(family.problem.plan(operator, symmetric=False), family, family)
+        mean = Solved(result, backend).mean
 
         def of_distance(d: int) -> dict[str, Estimate]:
             found = {

@@ -3,8 +3,6 @@
 from fractions import Fraction
 
 from ..algebra import operators
-from ..algebra.plan import Plan
-from ..algebra.symmetry import element
 from ..backends.interface import Backend
 from ..backends.session import on_device
 from ..model import constants
@@ -13,9 +11,10 @@ from ..model.numbers import round_up, to_decimal
 from ..model.result import Estimate, Result
 from ..model.system import System
 from ..search.ordering import renumbered
+from ..solvers.solved import Solved, memory_for
 from ..storage.disk import FilePath
 from ..storage.results import as_result
-from .convergence import elements, estimate, family_of, memory_for
+from .convergence import estimate
 
 _ALPHA_CUBED_ERROR = 5e-10  # relative, from the measured fine-structure constant
 
@@ -79,11 +78,10 @@ def transition(
     reduction = Fraction(2 * L + 1) * (1 if ket.state.L < L else Fraction(L + 1, L))
 
     def work(backend: Backend) -> dict[str, Estimate]:
-        left, right = family_of(bra, backend), family_of(ket, backend)
+        left, right = Solved(bra, backend), Solved(ket, backend)
 
         def strengths(operator: operators.Operator) -> list[Fraction]:
-            plan = Plan(element(operator, bra.state, ket.state), left.problem.scaling)
-            return [reduction * value**2 for value in elements(plan, left, right)]
+            return [reduction * value**2 for value in left.element(operator, right)]
 
         length = strengths(operators.dipole(charges))
         velocity = strengths(operators.dipole(currents, gradient=True))

@@ -19,8 +19,9 @@ from ..model.state import MAX_ROOT, State
 from ..model.system import System
 from ..notation.problems import read_problem
 from ..search.ordering import as_listed, working_order
+from ..solvers.bound.run import Run
+from ..solvers.monitor import Monitor
 from ..solvers.request import DEFAULT_DIGITS, Request, bytes_needed
-from ..solvers.run import Run
 from ..storage import results
 from ..storage.disk import FilePath, check_writable
 
@@ -28,7 +29,7 @@ _log = logging.getLogger("bipolar_gpu")
 
 
 @contextlib.contextmanager
-def _deferred_interrupt(run: Run) -> Iterator[None]:
+def _deferred_interrupt(monitor: Monitor) -> Iterator[None]:
     """A first Ctrl-C lets the round end, so that the result is whole. A second acts at once."""
     ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
     if not ours or threading.current_thread() is not threading.main_thread():
@@ -36,7 +37,7 @@ def _deferred_interrupt(run: Run) -> Iterator[None]:
         return
 
     def handler(*_: object) -> None:
-        run.interrupted = True
+        monitor.interrupted = True
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
     signal.signal(signal.SIGINT, handler)
@@ -82,16 +83,16 @@ def _execute(
     size = max(request.expected_size, earlier.size if earlier else 0)
     choice = choose(device, threads, size, bytes_needed(size))
     _log.debug("Using %s: %s", choice.backend.name, choice.reason)
-    checkpoint = publish if save is not None else None
+    monitor = Monitor(progress, publish if save is not None else None)
     with serial_blas():
-        run = Run(system.permuted(order), state, request, choice, progress, checkpoint)
+        run = Run(system.permuted(order), state, request, choice, monitor)
         if earlier:
             run.resume(earlier.basis.permuted(order), earlier.history)
-        with _deferred_interrupt(run):
+        with _deferred_interrupt(monitor):
             result = publish(run.execute())
     if failures:
         raise NotSaved(str(failures[-1]), result)
-    if run.interrupted:
+    if monitor.interrupted:
         raise Interrupted(result)
     return result
 

@@ -14,6 +14,8 @@ _HABITS = np.outer([3, 1, 0.7, 1], [0.6, 2, 1.5]).ravel()  # odds before anythin
 _BROAD, _SEED = len(_HABITS), len(_HABITS) + 1
 _FRESH_SHARES = 0.08, 0.02  # fixed: their worth lies in finding what no jitter reaches
 _MOVES = _SEED + 1
+TAIL_SHARE = 0.3  # of the decay of a state's tail: the slowest that a first basis needs
+_WIDENING = 3
 _MEMORY = 0.95  # of the success counts, per round
 
 
@@ -24,6 +26,14 @@ class Proposer:
         self.problem, self.landscape, self.rng = problem, landscape, rng
         self.floor = landscape.first_floor.copy()
         self._tried, self._picked = np.zeros(_MOVES), np.zeros(_MOVES)
+
+    def reach(self, energy: float) -> None:
+        """Admit functions as diffuse as a bound state of this energy needs."""
+        self.floor = np.minimum(self.floor, TAIL_SHARE * self.landscape.tail_decays(energy))
+
+    def widen(self) -> None:
+        """For many digits, once the root is safely below the threshold."""
+        self.floor = self.floor / _WIDENING
 
     def _log_uniform(
         self, low: np.ndarray | float, high: np.ndarray | float, shape: tuple

@@ -156,7 +156,7 @@ def find_start(
         if not proceed(len(basis), energy) or len(basis) >= _LARGEST + 20 * root:
             break
         if bound:
-            proposer.floor = np.minimum(proposer.floor, 0.3 * land.tail_decays(energy))
+            proposer.reach(energy)
             if wall.stands:
                 wall.remove()
                 calm = 0

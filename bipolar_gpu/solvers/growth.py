@@ -1,77 +1,60 @@
-"""Growth of the basis for one root, with the shift following the energy."""
+"""The loop that grows a basis, for every kind of question."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from fractions import Fraction
 
-import numpy as np
-
 from ..model.basis import Basis
-from ..model.doubledouble import DoubleDouble
 from ..search.proposals import Proposer
 from ..search.selection import Selector
 from ..spectrum.bordered import BorderedFactor
-from ..spectrum.eigen import CLOSEST, solve_basis
+from .estimate import remaining_error
+
+_IDLE_ROUNDS = 25  # without a usable candidate, after which growth gives up
 
 
-class Growth:
-    """`history` maps each size reached to its energy."""
+class Growth(ABC):
+    """A solver says how to factor its matrix, and which value it follows.
 
-    def __init__(
-        self, proposer: Proposer, basis: Basis, gap: float, history: dict[int, Fraction]
-    ) -> None:
-        self._selector, self._problem, self._gap = Selector(proposer), proposer.problem, gap
-        self._scale = proposer.landscape.energy_scale
+    `history` maps each size reached to that value.
+    """
+
+    def __init__(self, proposer: Proposer, history: dict[int, Fraction]) -> None:
+        self.selector, self.problem = Selector(proposer), proposer.problem
+        self.energy_scale = proposer.landscape.energy_scale
         self.history = history
-        vector = DoubleDouble.from_floats(np.zeros(len(basis)))
-        if len(basis) not in history:
-            root = solve_basis(self._problem, basis, self._scale)
-            history[len(basis)], vector = root.energy, root.vector
-        self._rebase(basis, float(history[len(basis)]), self._margin(), vector)
+        self.exhausted = False
 
     @property
     def factor(self) -> BorderedFactor:
-        return self._selector.factor
+        return self.selector.factor
 
     @property
     def basis(self) -> Basis:
         return self.factor.basis
 
-    def _rebase(self, basis: Basis, energy: float, margin: float, vector: DoubleDouble) -> None:
-        """Factor afresh with a new shift, and take the exact root as the reference."""
-        self._selector.release()
-        margin = max(margin, CLOSEST * max(abs(energy), self._scale))
-        root = solve_basis(self._problem, basis, self._scale, (energy, margin, vector))
-        self._selector.attach(BorderedFactor.of_root(self._problem, basis, root, self._scale))
-        self._based = len(basis), root.energy
-        self.history[len(basis)] = root.energy
+    @abstractmethod
+    def _admit(self, intruders: Basis) -> None:
+        """Factor afresh with functions that change the inertia, and record the value."""
 
-    def _recent_gain(self) -> float:
-        size = max(self.history)
-        earlier = [n for n in self.history if n <= 0.8 * size]
-        return abs(float(self.history[max(earlier)] - self.history[size])) if earlier else self._gap
+    @abstractmethod
+    def _record(self) -> None:
+        """Record the value after the factor was bordered."""
 
-    def _margin(self) -> float:
-        """Well over what the energy can still fall, yet small against the gap."""
-        return min(30 * self._recent_gain(), 0.05 * self._gap)
+    def rounds(self, limit: int) -> Iterator[float]:
+        """Yield the value's estimated error, now and after each round; leave when satisfied.
 
-    def _needs_rebase(self) -> bool:
-        """When the root nears the shift, or the reference's error would show in the energy."""
-        size, energy = self._based
-        margin, fall = float(energy) - self.factor.sigma, float(energy - self.factor.energy)
-        if not 0 <= fall < margin / 2:
-            return True
-        bias = margin * fall / self._gap
-        return len(self.basis) >= 1.25 * size and bias > 1e-3 * self._recent_gain()
-
-    def step(self, limit: int) -> int:
-        """Add a few functions, up to a size of `limit`; returns how many."""
-        basis = self.basis
-        intruders = self._selector.advance(limit)
-        energy, sigma = self.factor.energy, self.factor.sigma
-        if len(intruders):  # a root fell below the shift
-            vector = self.factor.vector().joined(DoubleDouble.from_floats(np.zeros(len(intruders))))
-            self._rebase(basis + intruders, sigma, 10 * (float(energy) - sigma), vector)
-        else:
-            self.history[len(self.basis)] = energy
-            if self._needs_rebase():
-                self._rebase(self.basis, float(energy), self._margin(), self.factor.vector())
-        return len(self.basis) - len(basis)
+        It ends by itself at `limit` functions, or `exhausted` if no candidate is of use.
+        """
+        idle = 0
+        while True:
+            yield remaining_error(self.history)
+            size = len(self.basis)
+            self.exhausted = idle == _IDLE_ROUNDS
+            if size >= limit or self.exhausted:
+                return
+            if len(intruders := self.selector.advance(limit)):
+                self._admit(intruders)
+            else:
+                self._record()
+            idle = 0 if len(self.basis) > size else idle + 1

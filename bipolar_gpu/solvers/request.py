@@ -9,12 +9,13 @@ from ..search.optimise import MAX_SIZE as MAX_OPTIMISED
 MAX_DIGITS = 27
 DEFAULT_DIGITS = 12
 DEFAULT_MAX_SIZE = 8000
+_BYTES_PER_PAIR, _BYTES_BESIDES = 64, 2**26
 _PROBE = 3  # an optimised basis is grown by this factor to measure its error
 
 
 def bytes_needed(size: int) -> int:
     """The peak of a growing solve: the factor and the pool, while each is being enlarged."""
-    return 64 * size**2 + 2**26
+    return _BYTES_PER_PAIR * size**2 + _BYTES_BESIDES
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,13 @@ class Request:
             return self.size * (_PROBE if self.optimise else 1)
         return min(round(1.2 * self.digits**2.5), self.max_size or DEFAULT_MAX_SIZE)
 
+    def tolerance(self, energy: float) -> float:
+        """The uncertainty that meets the digits."""
+        return abs(energy) * 10.0**-self.digits
+
     def limit(self, free_bytes: int) -> int:
         """The size at which growth ends. An explicit one must fit in memory."""
-        fits = int((max(free_bytes - bytes_needed(0), 0) / 64) ** 0.5)
+        fits = int((max(free_bytes - _BYTES_BESIDES, 0) / _BYTES_PER_PAIR) ** 0.5)
         asked = self.expected_size if self.size else self.max_size
         if asked is None:
             return max(min(DEFAULT_MAX_SIZE, fits), 100)

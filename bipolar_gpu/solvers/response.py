@@ -12,13 +12,10 @@ from ..model.errors import PrecisionError
 from ..model.state import MAX_ROOT
 from ..search.landscape import survey
 from ..search.proposals import Proposer
-from ..search.selection import Selector
 from ..search.start import find_start
 from ..spectrum.bordered import BorderedFactor, Source
 from ..spectrum.problem import PENALTY, Problem
-from .estimate import remaining_error
-
-_IDLE_ROUNDS = 25
+from .growth import Growth
 
 
 @dataclass(frozen=True)
@@ -40,37 +37,43 @@ def _first_basis(problem: Problem, energy: float) -> tuple[Proposer, Basis]:
         start = find_start(proposer, lambda *_: True, search=False)
         if start.energy - start.error > energy or not start.bound:
             break
-    tails = proposer.landscape.tail_decays(energy)
-    proposer.floor = np.minimum(proposer.floor, 0.3 * tails) / 3
+    proposer.reach(energy)
+    proposer.widen()
     return proposer, start.basis
 
 
-def respond(
-    problem: Problem, source: Source, energy: float, tolerance: float, limit: int
-) -> Response:
-    """Grow until the relative error is below the tolerance, or the basis reaches the limit."""
-    proposer, basis = _first_basis(problem, energy)
-    backend, scale, selector = problem.backend, proposer.landscape.energy_scale, Selector(proposer)
+class _SumGrowth(Growth):
+    def __init__(self, proposer: Proposer, basis: Basis, source: Source, energy: float) -> None:
+        super().__init__(proposer, {})
+        self._source, self._energy = source, energy
+        self._refactor(basis)
 
-    def refactor(basis: Basis) -> None:
-        selector.release()
+    def _refactor(self, basis: Basis) -> None:
+        problem, backend, source = self.problem, self.problem.backend, self._source
+        energy, scale = self._energy, self.energy_scale
+        self.selector.release()
         u = linalg.build(backend, problem.hamiltonian, basis, energy)
         backend.add_diagonal(u, PENALTY * problem.magnitudes(basis, scale))
         signs = linalg.factor(backend, u, len(basis))
         if not signs.all():
             raise PrecisionError("another state has the same energy, so the sum diverges")
         image = linalg.contract(backend, source.plan, source.basis, source.coefficients, basis)
-        selector.attach(BorderedFactor(problem, basis, energy, u, signs, source, image, scale))
+        self.selector.attach(BorderedFactor(problem, basis, energy, u, signs, source, image, scale))
+        self._record()
 
-    refactor(basis)
-    history: dict[int, Fraction] = {}
-    idle = 0
-    while True:
-        basis, value = selector.factor.basis, selector.factor.q
-        idle = idle + 1 if len(basis) in history else 0
-        history[len(basis)] = value
-        error = remaining_error(history)
-        if error <= tolerance * abs(value) or len(basis) >= limit or idle == _IDLE_ROUNDS:
-            return Response(value, error, basis, selector.factor.solution())
-        if len(intruders := selector.advance(limit)):
-            refactor(basis + intruders)
+    def _admit(self, intruders: Basis) -> None:
+        self._refactor(self.basis + intruders)
+
+    def _record(self) -> None:
+        self.history[len(self.basis)] = self.factor.q
+
+
+def respond(
+    problem: Problem, source: Source, energy: float, tolerance: float, limit: int
+) -> Response:
+    """Grow until the relative error is below the tolerance, or the basis reaches the limit."""
+    growth = _SumGrowth(*_first_basis(problem, energy), source, energy)
+    for error in growth.rounds(limit):
+        if error <= tolerance * abs(growth.factor.q):
+            break
+    return Response(growth.factor.q, error, growth.basis, growth.factor.solution())

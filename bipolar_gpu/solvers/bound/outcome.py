@@ -1,0 +1,118 @@
+"""From a grown basis to a result: its energy, its uncertainty, and why it is no better."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ...model.basis import Basis
+from ...model.doubledouble import DoubleDouble
+from ...model.errors import PrecisionError
+from ...model.numbers import round_up, to_decimal
+from ...model.result import Result, Step
+from ...search.landscape import Landscape
+from ...search.ordering import is_molecule
+from ...search.start import Start
+from ...spectrum.eigen import solve_basis
+from ...spectrum.expectation import upper_bound
+from ...spectrum.problem import ROUNDING, Problem
+from ..estimate import remaining_error
+from ..monitor import Monitor
+from ..request import Request
+
+_CONCLUSIVE = 1e-3  # of the energy scale: a search with a larger error shows nothing
+
+
+@dataclass(frozen=True)
+class Grown:
+    """A basis, the energies on the way to it, and why its growth ended, if that is news."""
+
+    basis: Basis
+    history: dict[int, Fraction]
+    vector: DoubleDouble | None = None  # the root's coefficients, if they are at hand
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Assessor:
+    """What a result depends on, besides the basis."""
+
+    problem: Problem
+    land: Landscape
+    start: Start
+    request: Request
+    limit: int
+    monitor: Monitor
+
+    @property
+    def known_bound(self) -> bool:
+        return self.start.bound or self.land.has_series
+
+    def result(self, grown: Grown, error: float | None = None, *, final: bool = True) -> Result:
+        problem, land, start, request = self.problem, self.land, self.start, self.request
+        basis, vector = grown.basis, grown.vector
+        if vector is None:
+            basis, vector = self._salvage(basis)
+        energy, cancelling, coefficients = upper_bound(problem, basis, vector, land.energy_scale)
+        history = {n: e for n, e in grown.history.items() if n <= len(basis)}
+        if error is None:
+            error = remaining_error(history) if history else math.inf
+        if math.isinf(error):
+            error = abs(float(energy) - start.energy) + start.error
+        error += 2 * ROUNDING * cancelling + start.doubt
+        bound = energy < land.threshold - Fraction(land.threshold_error)
+        if not bound:
+            error = max(error, float(energy - land.threshold))
+        uncertainty = round_up(error)
+        converged = bound and uncertainty <= request.tolerance(float(energy))
+        history[len(basis)] = energy
+        notes = (*grown.notes, *self._explain(len(basis), bound, converged))
+        return Result(
+            system=problem.system,
+            state=problem.state,
+            energy=to_decimal(energy),
+            uncertainty=uncertainty,
+            threshold=to_decimal(land.threshold),
+            threshold_uncertainty=round_up(land.threshold_error),
+            bound=bool(bound),
+            converged=bool(converged),
+            digits=request.digits,
+            target_size=request.size,
+            seed=request.seed,
+            device=problem.backend.name,
+            seconds=self.monitor.seconds,
+            notes=notes if final else ("This is a checkpoint of a run that had not ended.",),
+            order=(0, 1, 2),
+            basis=basis,
+            coefficients=coefficients,
+            history=tuple(Step(n, to_decimal(history[n])) for n in sorted(history)),
+        )
+
+    def _salvage(self, basis: Basis) -> tuple[Basis, DoubleDouble]:
+        """The root in the longest leading part of the basis that can be solved."""
+        while True:
+            try:
+                return basis, solve_basis(self.problem, basis, self.land.energy_scale).vector
+            except PrecisionError:
+                basis = basis[: len(basis) * 4 // 5]
+                if len(basis) <= self.problem.state.root:
+                    raise
+
+    def _explain(self, size: int, bound: bool, converged: bool) -> Iterator[str]:
+        system, state = self.problem.system, self.problem.state
+        if system.has_like_pair and not state.exchange:
+            yield "No exchange symmetry was imposed, so roots count across both symmetries."
+        if state.exchange and state.L > 3 and is_molecule(system):
+            yield "Such fast rotors converge far sooner by masses and charges, without exchange."
+        if self.start.doubt:
+            yield "The next root is too near to be told apart; the uncertainty covers both."
+        if self.monitor.interrupted:
+            yield "The run was interrupted; this is the best so far."
+        elif not bound and self.known_bound:
+            yield "The state is bound, but this basis is too small to show it."
+        elif not bound and self.start.error > _CONCLUSIVE * self.land.energy_scale:
+            yield "The search did not converge, so it is unknown whether this state is bound."
+        elif not bound:
+            yield "No bound state was found; one bound by under the uncertainty could be missed."
+        elif not converged and not self.request.size and size >= self.limit:
+            yield f"Growth ended at the size limit, {self.limit}; a larger max size goes further."
