@@ -120,6 +120,7 @@ def refine(
     factor = work or backend.triangle(size)
     noise = np.random.default_rng(0).normal(size=size) / np.sqrt(pencil.norms * size)
     vector += DoubleDouble.from_floats(1e-9 * noise)  # so that no root is missing from it
+    blur = PENALTY * float((pencil.magnitudes / pencil.norms).min())
     low, high = -math.inf, math.inf
     sigma, stride = energy - margin, margin
     for _ in range(_ATTEMPTS):
@@ -131,7 +132,7 @@ def refine(
             continue
         below = int((signs < 0).sum())
         low, high = (sigma, high) if below <= root else (low, sigma)
-        tight = high - low <= CLOSEST * abs(sigma)  # roots this close count as one
+        tight = high - low <= CLOSEST * abs(sigma) + blur  # roots this close count as one
         target = math.nan
         if below in (root, root + 1) or tight:
             offset, vector, image, converged = _iterate(pencil, factor, signs, vector)
@@ -157,6 +158,11 @@ def refine(
     raise PrecisionError("the root could not be isolated; remove nearly dependent functions")
 
 
+def pencil_of(problem: Problem, basis: Basis, energy_scale: float) -> Pencil:
+    magnitudes = problem.magnitudes(basis, energy_scale)
+    return Pencil(problem.backend, *problem.matrices(basis), problem.norms(basis), magnitudes)
+
+
 def solve_basis(
     problem: Problem,
     basis: Basis,
@@ -164,7 +170,5 @@ def solve_basis(
     guess: tuple[float, float, DoubleDouble] | None = None,
 ) -> Root:
     """The state's root in a basis; `guess` is (energy, margin, vector)."""
-    magnitudes = problem.magnitudes(basis, energy_scale)
-    pencil = Pencil(problem.backend, *problem.matrices(basis), problem.norms(basis), magnitudes)
-    root = problem.state.root
+    pencil, root = pencil_of(problem, basis, energy_scale), problem.state.root
     return refine(pencil, root, *(guess or locate(pencil, root)), from_below=True)

@@ -8,7 +8,7 @@ from ...model.basis import Basis
 from ...model.doubledouble import DoubleDouble
 from ...search.proposals import Proposer
 from ...spectrum.bordered import BorderedFactor
-from ...spectrum.eigen import CLOSEST, solve_basis
+from ...spectrum.eigen import CLOSEST, locate, pencil_of, refine
 from ..growth import Growth
 
 
@@ -20,23 +20,28 @@ class RootGrowth(Growth):
     ) -> None:
         super().__init__(proposer, history)
         self._gap = gap
-        vector = DoubleDouble.from_floats(np.zeros(len(basis)))
-        if len(basis) not in history:
-            root = solve_basis(self.problem, basis, self.energy_scale)
-            history[len(basis)], vector = root.energy, root.vector
-        self._rebase(basis, float(history[len(basis)]), self._margin(), vector)
+        self._rebase(basis)
 
-    def _rebase(self, basis: Basis, energy: float, margin: float, vector: DoubleDouble) -> None:
-        """Factor afresh with a new shift, and take the exact root as the reference."""
+    def _rebase(self, basis: Basis, guess: tuple[float, float, DoubleDouble] | None = None) -> None:
+        """Factor afresh, and take the exact root as the reference.
+
+        `guess` is (energy, the margin of the shift below it, vector).
+        """
         self.selector.release()
+        pencil, index = pencil_of(self.problem, basis, self.energy_scale), self.problem.state.root
+        if guess is None:
+            energy, _, vector = locate(pencil, index)
+            energy = float(self.history[max(self.history)]) if self.history else energy
+            guess = energy, self._margin(), vector
+        energy, margin, vector = guess
         margin = max(margin, CLOSEST * max(abs(energy), self.energy_scale))
-        root = solve_basis(self.problem, basis, self.energy_scale, (energy, margin, vector))
+        root = refine(pencil, index, energy, margin, vector, from_below=True)
         self.selector.attach(BorderedFactor.of_root(self.problem, basis, root, self.energy_scale))
         self._based = len(basis), root.energy
         self.history[len(basis)] = root.energy
 
     def _recent_gain(self) -> float:
-        size = max(self.history)
+        size = max(self.history, default=0)
         earlier = [n for n in self.history if n <= 0.8 * size]
         return abs(float(self.history[max(earlier)] - self.history[size])) if earlier else self._gap
 
@@ -57,9 +62,9 @@ class RootGrowth(Growth):
         """A root fell below the shift."""
         energy, sigma = float(self.factor.energy), self.factor.sigma
         vector = self.factor.vector().joined(DoubleDouble.from_floats(np.zeros(len(intruders))))
-        self._rebase(self.basis + intruders, sigma, 10 * (energy - sigma), vector)
+        self._rebase(self.basis + intruders, (sigma, 10 * (energy - sigma), vector))
 
     def _record(self) -> None:
         energy = self.history[len(self.basis)] = self.factor.energy
         if self._needs_rebase():
-            self._rebase(self.basis, float(energy), self._margin(), self.factor.vector())
+            self._rebase(self.basis, (float(energy), self._margin(), self.factor.vector()))
