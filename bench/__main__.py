@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import bipolar_gpu as bp
-from bipolar_gpu.backends.cpu.threads import available_threads
+from bipolar_gpu.backends.cpu.limits import available_threads
 
 from . import measure, peers, report
 from .measure import Device, label

@@ -1,7 +1,6 @@
 """Timings of the product's own steps."""
 
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -11,6 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+import psutil
 
 import bipolar_gpu as bp
 from bipolar_gpu.backends import linalg
@@ -19,6 +19,7 @@ from bipolar_gpu.backends.interface import Backend
 from bipolar_gpu.backends.session import serial_blas
 from bipolar_gpu.model.result import Result
 from bipolar_gpu.notation.problems import read_problem
+from bipolar_gpu.spectrum import eigen
 from bipolar_gpu.spectrum.eigen import Pencil, locate, refine
 from bipolar_gpu.spectrum.problem import PENALTY, Problem, crowding
 
@@ -38,9 +39,7 @@ def timed(work: Callable[[], Any], backend: Backend | None = None) -> tuple[floa
 
 
 def pencil_of(problem: Problem, result: Result) -> Pencil:
-    basis = result.basis
-    magnitudes = problem.magnitudes(basis, abs(float(result.energy)))
-    return Pencil(problem.backend, *problem.matrices(basis), problem.norms(basis), magnitudes)
+    return eigen.pencil_of(problem, result.basis, abs(float(result.energy)))
 
 
 def steps(result: Result, device: Device, repeats: int) -> dict[str, Any]:
@@ -83,7 +82,11 @@ def large(size: int) -> dict[str, float]:
 
 def peak_bytes() -> int:
     """Linux's getrusage would include the parent's peak from before the exec."""
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset
     if sys.platform != "linux":
+        import resource
+
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     with open("/proc/self/status") as status:
         return next(1024 * int(line.split()[1]) for line in status if line.startswith("VmHWM"))

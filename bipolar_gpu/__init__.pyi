@@ -6,11 +6,11 @@ from .analysis.polarisability import polarisability as polarisability
 from .analysis.properties import properties as properties
 from .analysis.transitions import transition as transition
 from .analysis.wavefunction import wavefunction as wavefunction
+from .api.eigenpair import solve_matrices as solve_matrices
 from .api.matrices import (
     build_matrices as build_matrices,
     export_matrices as export_matrices,
     reduced_matrix as reduced_matrix,
-    solve_matrices as solve_matrices,
 )
 from .api.solving import resume as resume, solve as solve, solve_roots as solve_roots
 from .backends.inventory import devices as devices

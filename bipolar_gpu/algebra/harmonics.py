@@ -48,7 +48,7 @@ def _conjugate(polynomial: fmpq_mpoly) -> fmpq_mpoly:
 def harmonic(l1: int, l2: int, L: int, M: int) -> Harmonic:
     """The combination of products of solid harmonics that L_+ annihilates, lowered to M."""
     n = l1 + l2 - L
-    top = sum(
+    top: fmpq_mpoly = sum(
         (-1) ** (l1 + l2 + j)
         * comb(n, j)
         * factorial(2 * l1 - j)

@@ -92,11 +92,11 @@ class BallSums:
                                 for factor, sums in bras[i]:
                                     third = z + sums[2]
                                     u, v = third / (x + sums[first]), third / (y + sums[second])
-                                    value = sum(
+                                    term = sum(
                                         polynomial([row(v) for row in block])(u) / third**n
                                         for n, block in folded
                                     )
-                                    column += value * factor * (1 if i == j else 2)
+                                    column += term * factor * (1 if i == j else 2)
                     # The bra is real, so the ket's conjugate half adds the conjugate.
                     totals[which] += (column * weight).real * len(bras[j])
             return [(to_fraction(total), to_fraction(total.rad())) for total in totals]

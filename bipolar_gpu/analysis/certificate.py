@@ -1,6 +1,8 @@
 """A rigorous upper bound from a saved function."""
 
+import contextlib
 import multiprocessing
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
@@ -19,6 +21,7 @@ from .balls import BallSums, Interval
 
 _COLUMNS = 16  # in one job
 _PARALLEL_FROM = 250  # functions: fewer take less time than starting processes
+_MOST = 61 if sys.platform == "win32" else 1024  # processes in a pool
 _worker: list[BallSums] = []
 
 
@@ -43,12 +46,15 @@ def _columns(kets: range) -> list[Interval]:
 
 
 def _shares(result: Result, jobs: list[range], processes: int) -> Iterator[list[Interval]]:
-    if processes == 1 or result.size < _PARALLEL_FROM:
+    pool = None
+    if processes > 1 and result.size >= _PARALLEL_FROM:
+        count, context = min(processes, len(jobs), _MOST), multiprocessing.get_context("spawn")
+        with contextlib.suppress(OSError, NotImplementedError):  # no semaphores: work alone
+            pool = ProcessPoolExecutor(count, context, _prepare, (result,))
+    if pool is None:
         sums = BallSums(result.system, result.state, result.basis, result.coefficients)
         yield from map(sums.columns, jobs)
         return
-    context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(min(processes, len(jobs)), context, _prepare, (result,))
     try:
         yield from pool.map(_columns, jobs)
     finally:

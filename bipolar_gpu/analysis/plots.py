@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..model.errors import InputError
+from ..model.potential import PAIRS
 from ..model.result import Result
 from ..storage.disk import FilePath, check_writable, replacing
 from ..storage.results import as_result
@@ -25,16 +26,17 @@ def _convergence(axes: Any, result: Result) -> None:
 
 
 def _distributions(axes: Any, result: Result) -> None:
-    pairs = ("31", "21") if result.state.exchange else ("31", "32", "21")
+    first, second, third = (PAIRS[place] for place in result.order)
+    labels = {pair: f"$r_{{{pair}}}$" for pair in (second, first, third)}
+    if result.state.exchange:
+        labels[second] += ", " + labels.pop(first)
+    pairs = list(labels)
     curves = [pair_distribution(result, pair) for pair in pairs]
     peaks = [r[density.argmax()] for r, density in curves]
     reach = max(r[r * density > 2e-3 * (r * density).max()][-1] for r, density in curves)
     wide = reach > 60 * min(peaks)  # two scales: on a logarithmic axis, r P keeps areas true
     for pair, (r, density), style in zip(pairs, curves, ("-", "--", ":"), strict=False):
-        label = (
-            "$r_{31}$, $r_{32}$" if result.state.exchange and pair == "31" else f"$r_{{{pair}}}$"
-        )
-        axes.plot(r, r * density if wide else density, style, label=label)
+        axes.plot(r, r * density if wide else density, style, label=labels[pair])
     if wide:
         axes.set(xscale="log", xlim=(min(peaks) / 10, 1.3 * reach), ylabel="$r\\,P(r)$")
     else:

@@ -1,9 +1,6 @@
-"""The steps of a solve, for people with their own basis: build H and S, and solve the pair."""
+"""Matrices in your own basis, or in a result's."""
 
 import math
-from dataclasses import dataclass
-from decimal import Decimal
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,14 +14,13 @@ from ..backends.session import on_device
 from ..model.basis import Basis
 from ..model.doubledouble import DoubleDouble
 from ..model.errors import InputError, PrecisionError
-from ..model.numbers import Number, round_up, to_decimal, whole
+from ..model.numbers import Number
 from ..model.potential import TensorOperator
 from ..model.result import Result
 from ..model.state import State
 from ..model.system import System
 from ..notation.problems import read_problem
-from ..spectrum.eigen import Pencil, locate, refine
-from ..spectrum.problem import Problem, crowding, degree, scaling_of
+from ..spectrum.problem import Problem, degree, scaling_of
 from ..storage.disk import FilePath, check_writable, replacing
 from ..storage.results import as_result
 
@@ -34,15 +30,6 @@ _RANGE = 900  # bits: beyond this an element's low word would be lost
 class Matrices(NamedTuple):
     H: DoubleDouble
     S: DoubleDouble
-
-
-@dataclass(frozen=True)
-class Eigenpair:
-    """A root of a pair of matrices. `rounding` says nothing about the basis's completeness."""
-
-    energy: Decimal
-    rounding: Decimal
-    coefficients: DoubleDouble
 
 
 def _checked(basis: Basis, state: State) -> None:
@@ -69,6 +56,7 @@ def build_matrices(
 ) -> Matrices:
     """H and S in double-double, between the functions as defined: they are not normalised."""
     physics, symmetry = read_problem(system, state, screening)
+    symmetry.check(physics)
     _checked(basis, symmetry)
 
     def work(backend: Backend) -> Matrices:
@@ -109,55 +97,6 @@ def reduced_matrix(
         return _unscaled(linalg.download(backend, matrix), scaling) * (1 / factor)
 
     return on_device(work, device, threads, max(len(bra), len(ket)), 96 * len(bra) * len(ket))
-
-
-def _square(matrix: Any, name: str) -> DoubleDouble:
-    try:
-        values = matrix if isinstance(matrix, DoubleDouble) else DoubleDouble.from_floats(matrix)
-        size = len(values)
-    except (TypeError, ValueError):
-        size = 0
-    if not size or values.shape != (size, size) or np.shape(values.lo) != (size, size):
-        raise InputError(f"{name} is not a square matrix; give a DoubleDouble or a real array")
-    if not (np.isfinite(values.hi).all() and np.isfinite(values.lo).all()):
-        raise InputError(f"{name} has an infinite or NaN element; check the exponents")
-    return values
-
-
-def solve_matrices(
-    H: DoubleDouble | np.ndarray,
-    S: DoubleDouble | np.ndarray,
-    root: int = 0,
-    *,
-    device: str | None = None,
-    threads: int | None = None,
-) -> Eigenpair:
-    """One root of H c = E S c, counted from 0, with c^T S c = 1. The elements count as exact."""
-    h, s = _square(H, "H"), _square(S, "S")
-    size, norms = len(s), s.hi.diagonal()
-    if h.shape != s.shape or not (norms > 0).all():
-        raise InputError("H and S must have one shape, and S a positive diagonal; check the pair")
-    index = whole(root, "root", 0, size - 1)
-    lengths = np.sqrt(norms)
-    for name, matrix in (("H", h), ("S", s)):
-        scaled = matrix.hi / lengths / lengths[:, None]
-        if abs(scaled - scaled.T).max() > 1e-13 * abs(scaled).max():
-            raise InputError(f"{name} is not symmetric; give both of its triangles")
-    for i, j in np.argwhere(np.triu(abs(scaled) > 1 - 1e-14, 1))[:size].tolist():
-        if s.fraction(i, j) ** 2 >= s.fraction(i, i) * s.fraction(j, j) * (1 - Fraction(1, 10**30)):
-            raise InputError(
-                f"functions {i} and {j} are duplicates, or S is no overlap; remove one"
-            )
-    energies = abs(h.hi.diagonal()) / norms
-    magnitudes = norms * (energies + (np.median(energies) or 1.0)) * crowding(size)
-
-    def work(backend: Backend) -> Eigenpair:
-        upper_h, upper_s = (linalg.upload(backend, matrix, upper=True) for matrix in (h, s))
-        pencil = Pencil(backend, upper_h, upper_s, norms, magnitudes)
-        found = refine(pencil, index, *locate(pencil, index))
-        return Eigenpair(to_decimal(found.energy), round_up(found.rounding), found.vector)
-
-    return on_device(work, device, threads, size, 56 * size**2)
 
 
 def export_matrices(source: Result | FilePath, path: FilePath, **options: Any) -> None:

@@ -30,21 +30,26 @@ _log = logging.getLogger("bipolar_gpu")
 
 @contextlib.contextmanager
 def _deferred_interrupt(monitor: Monitor) -> Iterator[None]:
-    """A first Ctrl-C lets the round end, so that the result is whole. A second acts at once."""
-    ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if not ours or threading.current_thread() is not threading.main_thread():
-        yield
-        return
+    """A first Ctrl-C lets the round end, so that the result is whole. A second acts at once.
 
-    def handler(*_: object) -> None:
+    SIGTERM is treated alike where it has been given Ctrl-C's handler, as the command does.
+    """
+    main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if main else ()
+    ours = [n for n in numbers if signal.getsignal(n) is signal.default_int_handler]
+
+    def handler(number: int, _: object) -> None:
         monitor.interrupted = True
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if number == signal.SIGINT:  # batch systems and timeout may send SIGTERM twice
+            signal.signal(number, signal.default_int_handler)
 
-    signal.signal(signal.SIGINT, handler)
+    for number in ours:
+        signal.signal(number, handler)
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        for number in ours:
+            signal.signal(number, signal.default_int_handler)
 
 
 def _execute(
@@ -84,7 +89,7 @@ def _execute(
     choice = choose(device, threads, size, bytes_needed(size))
     _log.debug("Using %s: %s", choice.backend.name, choice.reason)
     monitor = Monitor(progress, publish if save is not None else None)
-    with serial_blas():
+    with serial_blas(), contextlib.closing(choice):
         run = Run(system.permuted(order), state, request, choice, monitor)
         if earlier:
             run.resume(earlier.basis.permuted(order), earlier.history)

@@ -16,9 +16,12 @@ from .interface import Backend
 
 T = TypeVar("T")
 
-SMALL = 1000  # functions: the CPU ends a smaller problem before a card is loaded and tested
 _THREAD_RATE = 2e10  # nominal float64 multiply-adds a second of one AVX2 core
-_ADVANTAGE = 1.5  # that a card needs, to pay for its launches and transfers
+_ADVANTAGE = 1.5  # the nominal gain that a card needs, to pay for its launches and transfers
+# The share of a one-thread solve that stays on the host is _HOST_SHARE at _SIZE functions, and
+# falls about as this power of the size.
+_HOST_SHARE, _SIZE, _FALL = 0.11, 2400, 1.4
+SMALL = 1500  # functions: the CPU ends a smaller problem before a card is loaded and tested
 
 # Set by one of several workers on a host: it then considers only the card of that rank.
 worker_rank: ContextVar[int | None] = ContextVar("worker_rank", default=None)
@@ -33,9 +36,15 @@ class Choice:
     spare: Backend | None = None
     notes: list[str] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        self._first = self.backend
+
     def capacity(self) -> int:
         """The bytes that the work may need."""
         return max(device.free_bytes() for device in (self.backend, self.spare) if device)
+
+    def close(self) -> None:
+        self._first.release()
 
     def attempt(self, work: Callable[[], T], adopt: Callable[[Backend], None] | None = None) -> T:
         """Run the work; if the card fails, call `adopt` with the spare and run it again."""
@@ -56,6 +65,13 @@ def _own_cards() -> list[probe.Card]:
     return cards if rank is None else [cards[rank % len(cards)]]
 
 
+def _gain(card: probe.Card, threads: int, size: int) -> float:
+    """By Amdahl's law, if kernels ran at each device's nominal rate."""
+    host = min(_HOST_SHARE * (_SIZE / max(size, 1)) ** _FALL, 1.0)
+    cores = card.float64_rate / _THREAD_RATE
+    return (host + (1 - host) / threads) / (host + (1 - host) / cores)
+
+
 def _automatic(cpu: CpuBackend, size: int, memory: int) -> Choice:
     if size < SMALL:
         return Choice(cpu, f"about {size} functions are too few to repay starting a card")
@@ -65,8 +81,11 @@ def _automatic(cpu: CpuBackend, size: int, memory: int) -> Choice:
         return Choice(cpu, str(error))
     refusals = []
     for card in sorted(cards, key=lambda card: -card.float64_rate):
-        advantage = card.float64_rate / (cpu.threads * _THREAD_RATE)
-        rate = f"{card.name} has {advantage:.2g} times the CPU's nominal float64 rate"
+        advantage = _gain(card, cpu.threads, size)
+        rate = (
+            f"{card.name} has a nominal gain of {advantage:.2g}, from its float64 rate "
+            "and the work that stays on the host"
+        )
         try:
             if advantage < _ADVANTAGE:
                 refusals.append(f"{rate}, and needs {_ADVANTAGE}")

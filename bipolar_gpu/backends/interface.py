@@ -154,6 +154,9 @@ class Backend(ABC):
     def synchronize(self) -> None:  # noqa: B027 - only asynchronous devices have work here
         """Wait for the work in flight."""
 
+    def release(self) -> None:  # noqa: B027 - only devices with a memory pool have work here
+        """Give back the memory of matrices that are no longer in use."""
+
     def matrix(self, rows: int, columns: int) -> Matrix:
         return Matrix(self.zeros(words(rows, columns, False)), rows, columns, False)
 

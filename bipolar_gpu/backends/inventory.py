@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from ..model.errors import DeviceError
-from .cpu.backend import CpuBackend
+from .cpu.compiler import require_compiler
+from .cpu.limits import memory_limit, thread_limit
 from .cuda import probe
 
 
@@ -32,8 +33,13 @@ def devices() -> list[dict[str, Any]]:
             "reason": reason,
         }
 
-    cpu = CpuBackend()
-    found = [entry("cpu", f"{cpu_model()}, {cpu.threads} threads", cpu.free_bytes())]
+    (threads, why), (free, what) = thread_limit(), memory_limit()
+    try:
+        require_compiler()
+        found = [entry("cpu", f"{cpu_model()}, {threads} threads", free)]
+    except DeviceError as error:
+        return [entry("cpu", cpu_model(), None, error)]
+    found[0] |= {"threads": threads, "threads_set_by": why, "memory_set_by": what}
     try:
         cards = probe.cards()
     except DeviceError as error:

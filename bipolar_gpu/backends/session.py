@@ -49,5 +49,5 @@ def on_device(
             f"this needs {memory / 1e9:.3g} GB of memory and {free / 1e9:.3g} GB is free; "
             "use fewer functions"
         )
-    with serial_blas():
+    with serial_blas(), contextlib.closing(choice):
         return choice.attempt(lambda: work(choice.backend))

@@ -11,7 +11,7 @@ import typer
 from ..model.errors import BipolarError, PrecisionError
 from ..model.version import __version__
 from . import analyse, listings, solve
-from .console import BAD_INPUT, FELL_SHORT, complain, show_notices
+from .console import BAD_INPUT, FELL_SHORT, as_command, complain, show_notices
 
 app = typer.Typer(
     help="Bound states of any quantum three-body system, to 20 digits and more.",
@@ -57,11 +57,9 @@ def main() -> None:
     # Loading Numba and SciPy makes many objects and no garbage; scanning them slows short runs.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="bipolar")
+        with as_command():
+            app(prog_name="bipolar")
     except BipolarError as error:
         complain(error)
         sys.exit(FELL_SHORT if isinstance(error, PrecisionError) else BAD_INPUT)

@@ -106,7 +106,7 @@ def verify(
     Exits with 1 if the file's energy or norm is not that of its function.
     """
     from ..analysis.certificate import verify
-    from ..backends.cpu.threads import available_threads
+    from ..backends.cpu.limits import available_threads
     from ..storage.results import text
 
     with status("recomputing in ball arithmetic") as show:

@@ -1,11 +1,14 @@
 """What the commands share: options, exit codes, and output that keeps text as text."""
 
 import contextlib
+import errno
 import json
 import logging
+import os
+import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, TextIO
 
 import typer
 
@@ -13,7 +16,7 @@ FAILED_CHECK, BAD_INPUT, FELL_SHORT = 1, 2, 3
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="A result written by solve --save.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-Threads = Annotated[int | None, typer.Option(help="CPU threads; by default all.")]
+Threads = Annotated[int | None, typer.Option(help="CPU threads; by default all that are allowed.")]
 Device = Annotated[
     str | None, typer.Option(help="auto, cpu, cuda or cuda:N; by default $BIPOLAR_DEVICE or auto.")
 ]
@@ -37,6 +40,48 @@ def show_notices() -> None:
     logger = logging.getLogger("bipolar_gpu")
     logger.setLevel(logging.INFO)
     logger.handlers = [_Notices()]
+
+
+class _Forgiving:
+    """A stream that discards its output once the reader has gone, as `head` does."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def _try(self, action: Callable, *arguments: str) -> Any:
+        try:
+            return action(*arguments)
+        except OSError as error:
+            if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows's
+                raise
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+            return 0
+
+    def write(self, text: str) -> int:
+        return self._try(self._stream.write, text)
+
+    def flush(self) -> None:
+        self._try(self._stream.flush)
+
+
+@contextlib.contextmanager
+def as_command() -> Iterator[None]:
+    """While a command runs, SIGTERM acts as Ctrl-C, and a closed pipe is no error."""
+    streams = sys.stdout, sys.stderr
+    for stream in streams:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    sys.stdout, sys.stderr = map(_Forgiving, streams)  # type: ignore[assignment]
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        signal.signal(signal.SIGTERM, previous)
+        sys.stdout, sys.stderr = streams
 
 
 def print_json(record: dict[str, Any]) -> None:

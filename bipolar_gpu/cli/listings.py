@@ -44,4 +44,7 @@ def devices(
         usable = device["usable"] and f"usable, {device['free_bytes'] / 1e9:.1f} GB free"
         rows.append((device["name"], device["model"] or "none", usable or device["reason"]))
     print_table(rows, ("device", "model", "status"))
-    print(f"\nFor {size} functions, auto picks {choice.backend.name}: {choice.reason}.")
+    print(
+        "\nThreads are set by {threads_set_by}, and memory by {memory_set_by}.".format(**found[0])
+    )
+    print(f"For {size} functions, auto picks {choice.backend.name}: {choice.reason}.")

@@ -9,6 +9,7 @@ from ..model.numbers import backed, round_up, to_decimal
 from ..model.potential import PAIRS
 from ..model.result import Result
 from ..model.system import System
+from ..notation.states import describe_state
 from ..storage.results import text
 from .console import print_table
 
@@ -40,6 +41,8 @@ def _lines(result: Result) -> Iterator[tuple[str, str]]:
         for pair, potential in zip(PAIRS, system.potentials, strict=True):
             terms = [f"{c} r^{n} exp(-{mu} r)" for c, n, mu in potential.terms]
             yield f"V(r{pair})", " + ".join(terms) or "0"
+    if label := describe_state(result.state, system):
+        yield "Level", label
     yield "State", str(result.state)
     yield "Energy", f"{backed(result.energy, error)} hartree"
     muon = _muon_mass(system)

@@ -35,28 +35,17 @@ def _describe(progress: "Progress") -> str:
 def _results(
     problem: dict[str, Any], roots: str | None, resume: str | None, options: dict[str, Any]
 ) -> Iterator["Result"]:
-    from ..notation.problems import read_state, read_system
+    from ..notation.problems import read_words
 
     if resume is not None:
         if roots is not None or any(value is not None for value in problem.values()):
             raise InputError("--resume takes the system and state from its file; leave them out")
         from ..api import solving
 
-        yield solving.resume(resume, **{"save": resume} | options)
+        options.setdefault("save", resume)
+        yield solving.resume(resume, **options)
         return
-    name, label = problem["system"], problem["state"]
-    if (
-        label is None
-        and problem["L"] is None
-        and None not in (problem["masses"], problem["charges"])
-    ):
-        name, label = None, name  # explicit particles, so the one argument is the state
-    system = read_system(name, problem["masses"], problem["charges"])
-    if problem["screening"] is not None:
-        system = system.screened(problem["screening"])
-    state = read_state(
-        system, label, *(problem[key] for key in ("L", "parity", "exchange", "root"))
-    )
+    system, state = read_words(**problem)
     if roots is not None and problem["root"] is not None:
         raise InputError("--root and --roots are both given; keep one")
     from ..api import solving
@@ -68,11 +57,12 @@ def _results(
 
 
 def solve(
-    system: Annotated[
-        str | None, typer.Argument(metavar="[SYSTEM]", help="He, Li+, 4He, Ps-, H2+, dtmu, ...")
-    ] = None,
-    state: Annotated[
-        str | None, typer.Argument(metavar="[STATE]", help="2^1P, 2^3Pe or v=0,L=1.")
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[SYSTEM] [STATE]",
+            help="He, Li II, 7Li+, Ps-, H2+, dtmu, ...; and 2^1P, 1s2p 1P, 2^3Pe or v=0,L=1.",
+        ),
     ] = None,
     masses: Annotated[str | None, typer.Option(help="In electron masses: 1,1,inf.")] = None,
     charges: Annotated[str | None, typer.Option(help="As in --charges=-1,-1,2.")] = None,
@@ -82,7 +72,7 @@ def solve(
     L: Annotated[int | None, typer.Option("--L", help="Total angular momentum.")] = None,
     parity: Annotated[str | None, typer.Option(help="even or odd; by default (-1)^L.")] = None,
     exchange: Annotated[
-        str | None, typer.Option(help="symmetric or antisymmetric, in space, for a like pair 1, 2.")
+        str | None, typer.Option(help="symmetric or antisymmetric, in space, for a like pair.")
     ] = None,
     root: Annotated[int | None, typer.Option(help="Counted from 0 within the symmetry.")] = None,
     roots: Annotated[str | None, typer.Option(help="Several roots, as 0-4 or 0,2.")] = None,
@@ -119,12 +109,13 @@ def solve(
     state was found.
     """
     from ..model.result import Interrupted, NotSaved
+    from ..notation.states import describe_state
     from ..storage.results import summary
     from .report import print_result
 
     if verbose:
         logging.getLogger("bipolar_gpu").setLevel(logging.DEBUG)
-    problem = {"system": system, "state": state, "masses": masses, "charges": charges}
+    problem = {"words": words or None, "masses": masses, "charges": charges}
     problem |= {"screening": screening, "parity": parity, "exchange": exchange}
     given = {"digits": digits, "size": size, "max_size": max_size, "seed": seed, "save": save}
     given |= {"optimise": optimise, "device": device, "threads": threads}
@@ -156,7 +147,10 @@ def solve(
         return result.converged
 
     if json:
-        records = [summary(result) for result in results]
+        records = [
+            summary(result) | {"level": describe_state(result.state, result.system)}
+            for result in results
+        ]
         print_json(records[0] if roots is None else {"roots": records})
     else:
         for index, result in enumerate(results):

@@ -13,6 +13,8 @@ MASSES = {  # in electron masses
     "h": "5495.88527984",  # the helion
     "alpha": "7294.29954171",
 }
+ATOMIC_MASS_UNIT = Decimal("1822.888486278")  # in electron masses
+ELECTRON_ENERGY = 510998.95069  # eV, at rest
 ELECTRONVOLTS = Decimal("27.211386245981")  # in one hartree
 WAVENUMBERS = Decimal("219474.63136314")  # cm^-1 in one hartree
 FINE_STRUCTURE = Decimal("0.0072973525643")

@@ -1,6 +1,7 @@
 """Exact numbers: reading them from what people type, and writing them as decimals."""
 
 import operator
+import re
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
@@ -11,6 +12,29 @@ Number = int | float | str | Decimal
 
 HELD_DIGITS = 34  # enough to carry every bit of a double-double
 _MAX_TEXT = 200
+_SIGNS = str.maketrans("−–‐‑⁻⁺", "-----+")
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
+# As tables and Fortran print them: 1 836.152 673 426(32), 1.836D3, 1.836 x 10^3.
+_PRINTED = re.compile(
+    r"(?P<sign>[-+]?)(?P<whole>\d{1,3}(?:\s\d{3})+|\d*)"
+    r"(?P<rest>\.(?:(?:\d{3}\s)+\d{1,4}|(?:\d{5}\s)+\d{1,5}|\d*))?\s?(?:\(\d+\))?\s*"
+    r"(?:[deqDEQ](?P<power>[-+]?\d+)|[x×*·]\s*10(?:\^|\*\*|(?=[-+]?[⁰¹²³⁴-⁹]))"
+    r"\{?(?P<ten>[-+]?[\d⁰¹²³⁴-⁹]+)\}?)?(?:_[dq]p)?"
+)
+
+
+def plain_signs(text: str) -> str:
+    """With the minus and plus signs of typesetting as the keyboard's."""
+    return text.translate(_SIGNS)
+
+
+def _decimal(text: str) -> Decimal:
+    printed = _PRINTED.fullmatch(text)
+    if not printed:
+        return Decimal(text)
+    digits = re.sub(r"\s", "", printed["sign"] + printed["whole"] + (printed["rest"] or ""))
+    power = printed["power"] or printed["ten"] or "0"
+    return Decimal(f"{digits}e{power.translate(_SUPERSCRIPTS)}")
 
 
 def shown(value: object) -> str:
@@ -25,10 +49,10 @@ def shown(value: object) -> str:
 def exact(value: Any, what: str, *, infinite: bool = False, max_exponent: int = 60) -> Decimal:
     """Read a number exactly as typed; a float stands for its shortest decimal text."""
     try:
-        text = str(value).strip().replace("−", "-").replace("∞", "inf")
+        text = plain_signs(str(value).strip()).replace("∞", "inf")
         if len(text) > _MAX_TEXT:
             raise InputError(f"{what} has over {_MAX_TEXT} characters; give fewer digits")
-        number = Decimal(text)
+        number = _decimal(text)
     except InputError:
         raise
     except (InvalidOperation, ValueError):

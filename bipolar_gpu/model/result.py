@@ -1,5 +1,6 @@
 """What a calculation returns."""
 
+import multiprocessing
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -80,9 +81,20 @@ class Result:
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C ended a solve; `result` is the best so far."""
 
+    def __new__(cls, result: Result) -> "Interrupted":
+        in_pool = cls is Interrupted and multiprocessing.current_process().daemon
+        return super().__new__(_InterruptedInPool if in_pool else cls)
+
     def __init__(self, result: Result) -> None:
         super().__init__()
         self.result = result
+
+    def __reduce__(self) -> tuple:
+        return Interrupted, (self.result,), vars(self)
+
+
+class _InterruptedInPool(Interrupted, Exception):
+    """A pool's worker hands on only an Exception. Anything else kills it, and the pool hangs."""
 
 
 class NotSaved(BipolarError):
@@ -91,3 +103,6 @@ class NotSaved(BipolarError):
     def __init__(self, message: str, result: Result) -> None:
         super().__init__(message)
         self.result = result
+
+    def __reduce__(self) -> tuple:
+        return type(self), (str(self), self.result), vars(self)

@@ -57,11 +57,18 @@ class State:
         least = 0 if self.natural else 1
         return [(l1, self.L + least - l1) for l1 in range(least, self.L + 1)]
 
-    def check(self, system: System) -> None:
-        if self.exchange and not system.has_like_pair:
+    def check(self, system: System, *, anywhere: bool = False) -> None:
+        """Exchange symmetry needs a like pair: particles 1 and 2, unless it may be `anywhere`."""
+        if not self.exchange or system.has_like_pair:
+            return
+        if system.like_pair_first is None:
             raise InputError(
-                "particles 1 and 2 differ, so they have no exchange symmetry; "
-                "leave exchange out, or list the like pair first"
+                "particles 1 and 2 differ, and no other pair is alike, so there is no exchange "
+                "symmetry; check the masses and charges, or leave exchange out"
+            )
+        if not anywhere:
+            raise InputError(
+                "a basis is symmetrised in particles 1 and 2; list the like pair first"
             )
 
     def __str__(self) -> str:

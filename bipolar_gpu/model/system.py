@@ -111,6 +111,16 @@ class System:
             and Counter(self.couplings) == Counter(term.permuted() for term in self.couplings)
         )
 
+    @property
+    def like_pair_first(self) -> tuple[int, ...] | None:
+        """An order for `permuted` that makes a like pair particles 1 and 2, if there is one."""
+        orders = [(0, 1, 2)] if self.couplings else [(0, 1, 2), (0, 2, 1), (1, 2, 0)]
+        for order in orders:
+            i, j, _ = order
+            if self.masses[i] == self.masses[j] and self.permuted(order).has_like_pair:
+                return order
+        return None
+
     def permuted(self, order: Sequence[int]) -> System:
         """The same system with old particle order[i] as particle i. Couplings pin particle 3."""
         swapped = order[0] > order[1]

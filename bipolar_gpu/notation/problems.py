@@ -19,11 +19,13 @@ def read_problem(
         raise InputError(f"the system is {shown(system)}; give a name such as 'He', or a System")
     if screening is not None:
         system = system.screened(screening)
+    if isinstance(state, tuple) and len(state) == 2:  # (v, L)
+        state = "({}, {})".format(*state)
     if isinstance(state, str):
         state = parse_state(state, system)
     if not isinstance(state, State):
         raise InputError(f"the state is {shown(state)}; give a label such as '2^1P', or a State")
-    state.check(system)
+    state.check(system, anywhere=True)
     return system, state
 
 
@@ -54,5 +56,29 @@ def read_state(
         raise InputError("the state is missing; give a label such as 2^1P or v=0,L=1, or give L")
     words = [None if word is None else str(word).strip().lower() for word in (parity, exchange)]
     state = State(L, words[0], words[1], 0 if root is None else root)
-    state.check(system)
+    state.check(system, anywhere=True)
     return state
+
+
+def read_words(
+    words: list[str] | None, masses: Any, charges: Any, screening: Number | None, **numbers: Any
+) -> tuple[System, State]:
+    """A command's arguments. Unquoted, a name or a label may take several: Li II 1s2p 1P."""
+    words = words or []
+    # The name is as short as will do; with masses and charges, there may be none.
+    least = 0 if not words or (None not in (masses, charges) and numbers["L"] is None) else 1
+    errors = []
+    for count in range(least, min(len(words), 4) + 1):
+        name, label = " ".join(words[:count]) or None, " ".join(words[count:]) or None
+        try:
+            system = read_system(name, masses, charges)
+        except InputError as error:
+            errors.append(((1, count), error))
+            continue
+        if screening is not None:
+            system = system.screened(screening)
+        try:
+            return system, read_state(system, label, **numbers)
+        except InputError as error:
+            errors.append(((0, -count if label else 1), error))
+    raise min(errors, key=lambda ranked: ranked[0])[1]

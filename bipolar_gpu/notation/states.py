@@ -7,49 +7,56 @@ from ..model.errors import InputError
 from ..model.numbers import shown
 from ..model.state import State
 from ..model.system import System
+from .terms import LETTERS, describe_term, is_atom, parse_term
 
-LETTERS = "SPDFGHIKLMNOQRTUVWXYZ"
-_TERM = re.compile(
-    r"(?:(?P<n>\d{1,3})\s*[\^ _]\s*(?P<spin>\d)|(?P<joined>\d{2,4})|2p\^?2\s*\^?(?P<p2>\d))"
-    r"\s*(?P<letter>[A-Za-z])\^?(?P<parity>[eo])?"
-)
-_LEVEL = re.compile(r"\(?\s*(\w)\s*=\s*(\d{1,4})\s*[,; ]\s*(\w)\s*=\s*(\d{1,4})\s*\)?")
+_NAMED = r"(\w)\s*\+?\s*=\s*(\d{1,4})"
+_LEVEL = re.compile(rf"\(?\s*{_NAMED}(?:\s*[,; ]\s*{_NAMED})?\s*\)?")
+_PAIR = re.compile(r"[(\[]?\s*(\d{1,4})\s*[,;]\s*(\d{1,4})\s*[)\]]?")
+_KEYS = {"V": "v", "Ν": "v", "L": "L", "J": "L", "N": "L"}  # the second is a Greek nu
+
+
+def _rovibrational(system: System, v: int = 0, L: int = 0) -> State:
+    exchange = ("antisymmetric" if L % 2 else "symmetric") if system.like_pair_first else None
+    return State(L, exchange=exchange, root=v)
+
+
+def _plain(label: str) -> str:
+    """Superscripts and subscripts as ^ and _, without TeX's braces."""
+    text = re.sub(r"\\,|[{}$]", "", label[:100].strip())
+    text = re.sub(r"(?<=[a-z])([¹²])", r"^\1 ", text)  # a count of electrons
+    text = re.sub(r"(?<=\d)([¹³])", r"^\1", text)
+    return re.sub(r"[°*]", "o", unicodedata.normalize("NFKC", text)).strip()
 
 
 def parse_state(label: str, system: System) -> State:
-    text = re.sub(r"(?<=\d)([¹³])", r"^\1", label[:100].strip())
-    text = unicodedata.normalize("NFKC", text).replace("°", "o")
-    if match := _LEVEL.fullmatch(text):
-        keys = {"J": "L", "N": "L", "Ν": "V"}  # the last is a Greek nu
-        numbers = {keys.get(match[i].upper(), match[i].upper()): int(match[i + 1]) for i in (1, 3)}
-        if set(numbers) == {"V", "L"}:
-            L = numbers["L"]
-            exchange = ("antisymmetric" if L % 2 else "symmetric") if system.has_like_pair else None
-            return State(L, exchange=exchange, root=numbers["V"])
-    elif (match := _TERM.fullmatch(text)) and match["letter"].upper() in LETTERS:
-        return _term(match, shown(label), system)
-    raise InputError(
-        f"cannot read the state {shown(label)}; write a term such as 2^1P, or a level as v=0,L=1"
-    )
+    text, numbers, whole = _plain(label), {}, False
+    if match := _PAIR.fullmatch(text):
+        numbers = {"v": int(match[1]), "L": int(match[2])}
+    elif match := _LEVEL.fullmatch(text):
+        given = [i for i in (1, 3) if match[i]]
+        numbers = {_KEYS.get(match[i].upper(), "?"): int(match[i + 1]) for i in given}
+        whole = len(given) == 2
+        # A lone n is a shell, and no rotation.
+        if "?" in numbers or len(numbers) < len(given) or (match[1] == "n" and not whole):
+            numbers = {}
+    elif state := parse_term(text, shown(label), system):
+        return state
+    if not numbers:
+        raise InputError(
+            f"cannot read the state {shown(label)}; write a term such as 2^1P or 1s2p 1P, "
+            "or a level as v=0,L=1"
+        )
+    if is_atom(system) and not whole:
+        raise InputError(
+            f"{shown(label)} is a level of a molecule, and this is an atom; give a term, as 2^1P"
+        )
+    return _rovibrational(system, **numbers)
 
 
-def _term(match: re.Match, label: str, system: System) -> State:
-    """n counts the outer electron's shell, over a 1s core or, for unnatural parity, a 2p core."""
-    joined = match["joined"]
-    n = int(joined[:-1] if joined else match["n"] or 2)
-    spin = int(joined[-1] if joined else match["spin"] or match["p2"])
-    L = LETTERS.index(match["letter"].upper())
-    if spin not in (1, 3):
-        raise InputError(f"{label} has multiplicity {spin}; two electrons give 1 or 3, as in 2^3P")
-    if not system.has_like_pair:
-        raise InputError(f"the term {label} needs a like pair; write the state as v=0,L={L}")
-    parity = {"e": "even", "o": "odd", None: "even" if match["p2"] else None}[match["parity"]]
-    exchange = "symmetric" if spin == 1 else "antisymmetric"
-    natural = State(L, parity).natural
-    # Two electrons in one orbital, 1s^2 or 2p^2, allow only one of the two spins.
-    excluded = (L, spin) == ((0, 3) if natural else (1, 1))
-    lowest = L + 1 + excluded
-    if n < lowest:
-        first = f"{lowest}^{spin}{LETTERS[L]}{match['parity'] or ''}"
-        raise InputError(f"there is no state {label}; that series starts at {first}")
-    return State(L, parity, exchange, n - lowest)
+def describe_state(state: State, system: System) -> str | None:
+    """The label that a physicist would give the state, if it has one."""
+    if is_atom(system):
+        return describe_term(state) if state.exchange and len(LETTERS) > state.L else None
+    if state == _rovibrational(system, state.root, state.L):
+        return f"v={state.root},L={state.L}"
+    return None

@@ -3,28 +3,30 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Iterator
 from functools import cache
 from itertools import combinations_with_replacement
 
 from ..model.constants import MASSES
 from ..model.errors import InputError
-from ..model.numbers import shown
+from ..model.numbers import plain_signs, shown
 from ..model.system import System
+from .nuclei import CODATA, SYMBOLS, element_words, nuclear_mass
 
-_ELEMENTS = (
-    "H He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se "
-    "Br Kr Rb Sr Y Zr Nb Mo Tc Ru Rh Pd Ag Cd In Sn Sb Te I Xe Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb "
-    "Dy Ho Er Tm Yb Lu Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Po At Rn Fr Ra Ac Th Pa U"
-)
 _HYDROGENS = {"p": "H", "d": "D", "t": "T"}
-_ALIASES = {"D-": "2H-", "T-": "3H-", "Li1+": "Li+", "Be++": "Be2+"}
+_ALIASES = {"d-": "2H-", "t-": "3H-", "hydride": "H-", "positronium-": "Ps-", "muonium-": "Mu-"}
+_NUMERALS = tuple(
+    zip(["xc", "l", "xl", "x", "ix", "v", "iv", "i"], (90, 50, 40, 10, 9, 5, 4, 1), strict=True)
+)
 
 Entry = tuple[tuple[str, str, str], tuple[int, int, int]]
 
 
-def _ion(z: int) -> str:
-    return {1: "-", 2: "", 3: "+"}.get(z, f"{z - 2}+")
+def _ion(z: int, a: int | None) -> tuple[str, Entry]:
+    """Two electrons around the nucleus with mass number a, or an infinitely heavy one."""
+    charge = {1: "-", 2: "", 3: "+"}.get(z, f"{z - 2}+")
+    mass = "inf" if a is None else nuclear_mass(z, a)
+    return f"{a or ''}{SYMBOLS[z]}{charge}", (("1", "1", mass), (-1, -1, z))
 
 
 @cache
@@ -35,36 +37,81 @@ def entries() -> dict[str, Entry]:
         "Ps-": (("1", "1", "1"), (-1, -1, 1)),
         "Mu-": (("1", "1", muon), (-1, -1, 1)),
     }
-    isotopes = {"1H-": "p", "2H-": "d", "3H-": "t", "3He": "h", "4He": "alpha"}
-    for name, nucleus in isotopes.items():
-        table[name] = ("1", "1", MASSES[nucleus]), (-1, -1, 2 if "He" in name else 1)
+    table.update(_ion(z, a) for z, a in CODATA)
     for a, b in combinations_with_replacement(_HYDROGENS, 2):
         name = f"{_HYDROGENS[a]}{'2' if a == b else _HYDROGENS[b]}+"
         table[name] = (MASSES[a], MASSES[b], "1"), (1, 1, -1)
     for a, b in combinations_with_replacement(_HYDROGENS, 2):
         table[f"{a}{b}mu"] = (MASSES[a], MASSES[b], muon), (1, 1, -1)
-    for z, symbol in enumerate(_ELEMENTS.split(), 1):
-        table[symbol + _ion(z)] = ("1", "1", "inf"), (-1, -1, z)
+    table.update(_ion(z, None) for z in SYMBOLS)
     return table
 
 
+def _listed(text: str) -> str | None:
+    """The entry that lower-case text spells, with a molecule's nuclei in either order."""
+    if match := re.fullmatch(r"([hdt])([hdt])\+", text):
+        a, b = sorted(match.groups(), key="hdt".index)
+        text = f"{a}{'2' if a == b else b}+"
+    elif match := re.fullmatch(r"([pdt])([pdt])mu\+?", text):
+        text = "".join(sorted(match.groups(), key="pdt".index)) + "mu"
+    return ({name.lower(): name for name in entries()} | _ALIASES).get(text)
+
+
+def _numeral(number: int) -> str:
+    text = ""
+    for letters, value in _NUMERALS:
+        times, number = divmod(number, value)
+        text += letters * times
+    return text
+
+
+def _charges(z: int) -> list[str]:
+    """The ways to say that an element has two electrons. H-1 is left out: it names an isotope."""
+    if z == 1:
+        return ["-", "1-"]
+    charge = z - 2
+    return ["+" * charge, _numeral(charge + 1), *([f"{charge}+", f"+{charge}"] if charge else [])]
+
+
+def _ions(text: str) -> Iterator[tuple[int, int | None]]:
+    """Each (Z, mass number) of a two-electron ion that the text can stand for."""
+    like, text = re.fullmatch(r"(he(?:lium)?-?like)?(.*)", text).groups()  # type: ignore[union-attr]
+    for word, z in element_words().items():
+        if word not in text:
+            continue
+        charge = "|".join(map(re.escape, _charges(z) + [""] * bool(like)))
+        # Without its hyphen, a mass number behind an ion's symbol would read as the charge.
+        behind = r"-?(\d{1,3})" if z == 2 else r"-(\d{1,3})"
+        for form in (rf"(\d{{1,3}})?-?{word}", word + behind):
+            match = re.fullmatch(rf"{form}(?:{charge})", text)
+            if match and text[0] != "-":
+                yield z, int(match[1]) if match[1] else None
+
+
+def _refusal(name: str, text: str) -> InputError:
+    """A hint mends only the spelling of an element: it keeps the isotope and the charge."""
+    hint = ""
+    if match := re.fullmatch(r"(\d*)([a-z]+)([-+\d]*)", text):
+        words = element_words()
+        if z := words.get(match[2]):
+            hint = f"of {SYMBOLS[z]}, only the ion with two electrons has three bodies; "
+        elif sum(map(str.isupper, name)) <= 1:  # more capitals make a molecule or a numeral
+            close = difflib.get_close_matches(match[2], [w for w in words if len(w) > 3], 1, 0.8)
+            for word in [re.sub(r"(.)\1", r"\1", match[2]), *close]:
+                for z, a in _ions(match[1] + word + match[3]):
+                    hint = f"did you mean {_ion(z, a)[0]}? Otherwise "
+    return InputError(
+        f"unknown system {shown(name)}; {hint}see `bipolar systems`, or give masses and charges"
+    )
+
+
 def named_system(name: str) -> System:
-    """The system that a name such as He, Li+, 4He, Ps-, HD+ or dtmu stands for."""
-    text = unicodedata.normalize("NFKC", name[:100]).replace("μ", "mu").replace("−", "-")
-    text = re.sub(r"[\s^_]", "", text)
-    text = re.sub(r"^([HDT])([HDT])\+$", _sorted_nuclei("HDT", "+"), text)
-    text = re.sub(r"^([pdt])([pdt])mu\+?$", _sorted_nuclei("pdt", "mu"), text)
-    by_case = {known.lower(): known for known in [*_ALIASES, *entries()]}
-    known = by_case.get(text.lower(), text)
-    known = _ALIASES.get(known, known)
-    if known not in entries():
-        close = difflib.get_close_matches(text, entries(), 1)
-        hint = f"did you mean {close[0]}? Otherwise " if close else ""
-        raise InputError(
-            f"unknown system {shown(name)}; {hint}see `bipolar systems`, or give masses and charges"
-        )
-    return System(*entries()[known], name=known)
-
-
-def _sorted_nuclei(order: str, suffix: str) -> Callable[[re.Match], str]:
-    return lambda match: "".join(sorted(match.groups(), key=order.index)) + suffix
+    """The system that a name such as He, Li II, 7Li+, helium-4, Ps-, HD+ or dtmu stands for."""
+    text = plain_signs(unicodedata.normalize("NFKC", name[:100])).lower().replace("μ", "mu")
+    text = re.sub(r"[\s^_{}$]|\\(?=mu)", "", text)
+    if known := _listed(text):
+        return System(*entries()[known], name=known)
+    if len(found := set(_ions(text))) != 1:
+        raise _refusal(name, text)
+    known, entry = _ion(*found.pop())
+    return System(*entry, name=known)

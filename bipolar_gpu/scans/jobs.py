@@ -86,7 +86,7 @@ def _axes(table: dict[str, Any], where: str) -> dict[str, list]:
             )
             raise InputError(f"{where} has the unknown key {shown(key)}; {remedy}")
         is_axis = isinstance(value, list) and (
-            key not in _TRIPLES or all(isinstance(item, list) for item in value)
+            key not in _TRIPLES or all(isinstance(item, list) or "," in str(item) for item in value)
         )
         axes[key] = value if is_axis else [value]
         if key in _WHOLE_KEYS:  # quoted, like the masses beside them
@@ -104,7 +104,10 @@ def read_jobs(path: FilePath) -> list[Job]:
     except InputError:
         raise
     except (ValueError, ArithmeticError, RecursionError) as error:
-        raise InputError(f"{name} is not valid TOML: {error}; correct it") from None
+        raise InputError(
+            f"{name} is not valid TOML: {error}; correct it, and put quotes around names, "
+            "labels and numbers such as 1.8D3"
+        ) from None
     tables = content.pop("job", [{}] if content else [])
     tables = [tables] if isinstance(tables, dict) else tables
     defaults = _axes(content, name)

@@ -12,8 +12,9 @@ from ..model.result import Result
 from ..storage import results
 from ..storage.disk import FilePath, check_writable, write_text
 from . import tables
+from .cluster import run_on_cluster
 from .jobs import Job, read_jobs
-from .workers import run_locally, run_on_cluster
+from .workers import run_locally
 
 _WRITERS = {".csv": tables.as_csv, ".json": tables.as_json}
 _WRITE_SECONDS = 2.0  # between rewrites of the tables
@@ -86,7 +87,8 @@ def scan(
             if isinstance(outcome, Result):
                 results.save(outcome, folder / f"{key}.json")
             if time.monotonic() - written > _WRITE_SECONDS:
-                write()
+                with contextlib.suppress(InputError):  # a spreadsheet may hold it just now
+                    write()
                 written = time.monotonic()
             report()
     except BaseException:
@@ -94,5 +96,8 @@ def scan(
             with contextlib.suppress(InputError):
                 write()
         raise
-    write()
+    try:
+        write()
+    except InputError as error:
+        raise InputError(f"{error}. Every result is kept, so a second run only writes") from None
     return rows

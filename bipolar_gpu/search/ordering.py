@@ -25,7 +25,7 @@ def working_order(system: System, state: State) -> tuple[int, ...]:
     about the light particle it would be a fixed sum over all of them.
     """
     if state.exchange or system.couplings:
-        return 0, 1, 2
+        return system.like_pair_first or (0, 1, 2)
 
     def rank(i: int) -> tuple:
         level = lowest_level(system.potentials[i], system.reduced_mass(i), 0)
@@ -54,8 +54,8 @@ def renumbered(result: Result, order: Sequence[int]) -> Result:
 
 
 def as_listed(result: Result, order: tuple[int, ...]) -> Result:
-    """Undo `working_order`, unless that would move the centre of harmonics with L > 0."""
+    """Undo `working_order`, unless that would move a like pair, or the centre at L > 0."""
     result = replace(result, order=order)
-    if order[2] != 2 and result.state.L:
+    if order[2] != 2 and (result.state.L or result.state.exchange):
         return result
     return renumbered(result, [order.index(i) for i in range(3)])

@@ -5,7 +5,7 @@ import contextlib
 import os
 import secrets
 import shutil
-import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -14,6 +14,7 @@ from ..model.errors import InputError
 
 FilePath = str | os.PathLike[str]
 
+_PAUSES = (0, 0.05, 0.2, 0.5)  # seconds
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -34,6 +35,22 @@ def _cannot_write(path: FilePath, cause: object) -> InputError:
     )
 
 
+def _draft(target: Path) -> Path:
+    return target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
+
+
+def _replace(draft: Path, target: Path, path: FilePath) -> None:
+    """Windows refuses while the file is open: briefly in a virus scanner, or in a spreadsheet."""
+    for pause in _PAUSES:
+        time.sleep(pause)
+        with contextlib.suppress(PermissionError):
+            return os.replace(draft, target)
+    raise InputError(
+        f"cannot replace {os.fspath(path)}; close any program that has it open, "
+        "or choose another path"
+    )
+
+
 def check_writable(path: FilePath) -> None:
     try:
         target = _resolved(path)
@@ -41,7 +58,9 @@ def check_writable(path: FilePath) -> None:
             raise OSError("it is not a regular file")
         if target.exists() and not os.access(target, os.W_OK):
             raise OSError("it is read-only")
-        tempfile.TemporaryFile(dir=target.parent).close()
+        # TemporaryFile would retry almost for ever in an unwritable folder on Windows.
+        (draft := _draft(target)).touch(exist_ok=False)
+        draft.unlink()
     except (OSError, ValueError) as error:
         raise _cannot_write(path, error) from None
 
@@ -51,7 +70,7 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
     """Write beside the file, flush to the disk, then rename over it."""
     check_writable(path)
     target = _resolved(path)
-    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
+    draft = _draft(target)
     try:
         with open(draft, "xb") as stream:
             yield stream
@@ -59,7 +78,7 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
             os.fsync(stream.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        os.replace(draft, target)
+        _replace(draft, target, path)
     except OSError as error:
         raise _cannot_write(path, error) from None
     finally:

@@ -2,11 +2,11 @@ import re
 
 import numpy as np
 import pytest
-from exact_elements import elements
 from hypothesis import given, strategies as st
 
 import bipolar_gpu as bp
 from bipolar_gpu.model.basis import from_pair_sums
+from tests.support.exact_elements import elements
 
 UNLIKE = bp.System(["1.3", "7.1", "2.9"], ["-1", "-0.7", "2"])
 LIKE = bp.System(["1.7", "1.7", "4.1"], [-1, -1, 2])

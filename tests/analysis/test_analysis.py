@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from references import CASES, value
 
 import bipolar_gpu as bp
 from bipolar_gpu.integrals import bipolar_harmonic
+from tests.support.references import CASES, value
 
 FREE = bp.System([1, 1, "inf"], [-1, -1, 2], potentials={"21": bp.Potential()})
 

@@ -7,14 +7,14 @@ import sys
 
 import numpy as np
 import pytest
-from cuda_host import HostCupy
-from test_elements import LIKE, UNLIKE, random_basis
 
 import bipolar_gpu as bp
 from bipolar_gpu.backends import linalg
 from bipolar_gpu.backends.cpu.backend import CpuBackend
 from bipolar_gpu.backends.cuda import backend as launchers, probe
 from bipolar_gpu.spectrum.problem import Problem
+from tests.algebra.test_elements import LIKE, UNLIKE, random_basis
+from tests.support.cuda_host import HostCupy
 
 SANITIZED = "BIPOLAR_TEST_SANITIZED" in os.environ
 needs_compiler = pytest.mark.skipif(not shutil.which("g++"), reason="the host harness needs g++")
@@ -139,6 +139,6 @@ def test_under_address_sanitizer():
         "ASAN_OPTIONS": "detect_leaks=0",
         "BIPOLAR_TEST_SANITIZED": "1",
     }
-    command = [sys.executable, "-m", "pytest", "-q", "-s", "-m", "not gpu", __file__]
+    command = [sys.executable, "-m", "pytest", "-q", "-s", "-n0", "-m", "not gpu", __file__]
     run = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
     assert run.returncode == 0 and "5 passed" in run.stdout, run.stdout[-2000:] + run.stderr[-4000:]

@@ -3,9 +3,9 @@
 import re
 
 import pytest
-from cuda_host import KERNEL
 
 from bipolar_gpu.backends.cuda.runtime import OPTIONS, source
+from tests.support.cuda_host import KERNEL
 
 # Without .rn, the assembler is free to fuse these.
 CONTRACTIBLE = re.compile(r"\b(?:add|sub|mul|mad)\.f64")

@@ -1,18 +1,19 @@
 import subprocess
 import sys
+import types
 
 import numpy as np
 import pytest
-from conftest import COMMAND
-from cuda_host import HostCupy
-from references import assert_brackets
-from test_cuda import needs_compiler
 
 import bipolar_gpu as bp
 from bipolar_gpu.backends import dispatch
 from bipolar_gpu.backends.cuda import probe
 from bipolar_gpu.backends.cuda.backend import CudaBackend
 from bipolar_gpu.backends.cuda.runtime import Runtime
+from tests.backends.test_cuda import needs_compiler
+from tests.conftest import COMMAND
+from tests.support.cuda_host import HostCupy
+from tests.support.references import assert_brackets
 
 
 @pytest.fixture
@@ -118,3 +119,23 @@ def test_the_harness_is_strict():
     ):
         with pytest.raises(bp.DeviceError):
             card.launch("error_free", (1,), block, *arguments)
+
+
+def test_an_empty_cupy_folder(install, bipolar):
+    install(types.ModuleType("cupy"))
+    assert auto().backend.name == "cpu" and "CuPy does not load" in auto().reason
+    assert "does not load" in bipolar("devices").stdout
+
+
+@needs_compiler
+def test_a_second_card_leaves_the_first_alone_and_frees_its_memory(install):
+    cupy = install(HostCupy(cards=2))
+    assert bp.solve("He", "1^1S", size=3, device="cuda:1").device == "cuda:1"
+    assert cupy.contexts == {1} and cupy.freed == [1]
+
+
+@needs_compiler
+def test_auto_counts_the_work_that_stays_on_the_host(install):
+    install(HostCupy())  # over 200 times one core's float64 rate
+    assert dispatch.choose("auto", 32, 1500, 1).backend.name == "cpu"
+    assert dispatch.choose("auto", 32, 8000, 1).backend.name == "cuda:0"

@@ -3,13 +3,16 @@ import os
 import re
 import subprocess
 import sys
+import time
 from decimal import Decimal
 
 import pytest
-from conftest import COMMAND
+
+from tests.conftest import COMMAND
 
 
 def test_the_readable_result(bipolar):
+    bipolar("solve", "ppμ", "v=0,L=0", "--size", 99)  # may say that it compiles
     run = bipolar("solve", "ppμ", "v=0,L=0", "--digits", 8)
     assert (run.returncode, run.stderr) == (0, "")
     for text in (
@@ -114,21 +117,35 @@ def test_help_loads_no_numerical_code():
     assert "solve" in run.stdout and "numpy" not in run.stderr
 
 
-def test_the_cache_is_outside_the_install_and_named_by_the_sources(tmp_path):
-    import shutil
+@pytest.mark.parametrize(
+    ("line", "name", "level"),
+    [
+        ("Li II 1s2p 1P", "Li+", "2^1P (1s2p)"),
+        ("He 3 1P", "He", "3^1P (1s3p)"),
+        ("He-4 3S", "4He", "2^3S (1s2s)"),
+        ("H2+ N=1", "H2+", "v=0,L=1"),
+        ("--masses inf,1,1 --charges 2,-1,-1 1s2 1S", None, "1^1S (1s^2)"),
+    ],
+)
+def test_the_output_says_how_the_input_was_understood(bipolar, line, name, level):
+    record = json.loads(bipolar("solve", *line.split(), "--size", 30, "--json").stdout)
+    assert (record["system"]["name"], record["level"]) == (name, level)
+    assert level in bipolar("solve", *line.split(), "--size", 30).stdout
 
-    import bipolar_gpu
 
-    shutil.copytree(bipolar_gpu.__path__[0], tmp_path / "bipolar_gpu")
-    script = "from bipolar_gpu.backends.cpu.compiler import *; print(cache_directory())"
+def test_a_closed_pipe_ends_quietly():
+    reader, writer = os.pipe()
+    os.close(reader)
+    run = subprocess.run([*COMMAND, "systems", "--json"], stdout=writer, stderr=subprocess.PIPE)
+    assert (run.returncode, run.stderr) == (0, b"")
 
-    def directory():
-        environment = os.environ | {"BIPOLAR_CACHE_DIR": str(tmp_path / "cache")}
-        return subprocess.check_output(
-            [sys.executable, "-c", script], cwd=tmp_path, env=environment, text=True
-        )
 
-    before = directory()
-    with open(tmp_path / "bipolar_gpu/backends/cpu/arithmetic.py", "a") as source:
-        source.write("# upgraded\n")
-    assert before.startswith(str(tmp_path / "cache")) and directory() != before
+def test_sigterm_keeps_the_finished_roots(tmp_path):
+    line = "solve He 2^3S --roots 0-9 --digits 14 --json --save a.json"
+    process = subprocess.Popen([*COMMAND, *line.split()], cwd=tmp_path, stdout=subprocess.PIPE)
+    while not (tmp_path / "a-root1.json").exists():
+        assert process.poll() is None
+        time.sleep(0.02)
+    process.terminate()
+    roots = json.loads(process.communicate(timeout=120)[0])["roots"]
+    assert process.returncode == 3 and roots[0]["converged"] and len(roots) < 10

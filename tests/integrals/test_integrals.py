@@ -5,7 +5,6 @@ from math import comb, factorial
 
 import numpy as np
 import pytest
-from exact_elements import elements, gamma as paper_gamma
 from hypothesis import given, strategies as st
 from scipy.spatial.transform import Rotation
 from sympy import N, sqrt
@@ -13,6 +12,7 @@ from sympy.physics.wigner import wigner_3j, wigner_6j
 
 import bipolar_gpu as bp
 from bipolar_gpu import integrals
+from tests.support.exact_elements import elements, gamma as paper_gamma
 
 POINT = "1.55", "1.33", "1.07"
 # l1 l2 l3 l4, lambda, L, I and F as defined, and F as printed in Table I of Frolov and Wardlaw.

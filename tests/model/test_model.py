@@ -6,48 +6,6 @@ from hypothesis import given, strategies as st
 
 import bipolar_gpu as bp
 from bipolar_gpu.model.numbers import backed, backed_with_error
-from bipolar_gpu.notation.states import parse_state
-from bipolar_gpu.notation.systems import named_system
-
-SINGLET_P = bp.State(1, "odd", "symmetric", 0)
-
-
-@pytest.mark.parametrize(
-    ("system", "label", "state"),
-    [
-        *(
-            ("He", label, SINGLET_P)
-            for label in ("2^1P", "2 1P", "21P", "2¹P", "2^1Po", "2^1p", "2 ¹P")
-        ),
-        ("He", "2^3S", bp.State(0, "even", "antisymmetric", 0)),
-        ("He", "3^1S", bp.State(0, "even", "symmetric", 2)),
-        ("He", "101P", bp.State(1, "odd", "symmetric", 8)),
-        ("He", "2^3Pe", bp.State(1, "even", "antisymmetric", 0)),
-        ("He", "2p^2 3Pe", bp.State(1, "even", "antisymmetric", 0)),
-        ("He", "3^1Pe", bp.State(1, "even", "symmetric", 0)),
-        ("He", "3^3Do", bp.State(2, "odd", "antisymmetric", 0)),
-        ("He", "8^1K", bp.State(7, "odd", "symmetric", 0)),
-        ("H2+", "v=2,L=1", bp.State(1, "odd", "antisymmetric", 2)),
-        ("HD+", "L=1, v=0", bp.State(1, "odd", None, 0)),
-    ],
-)
-def test_labels(system, label, state):
-    assert parse_state(label, named_system(system)) == state
-
-
-@pytest.mark.parametrize(
-    ("typed", "name"),
-    [
-        ("dtμ", "dtmu"),
-        ("tdµ", "dtmu"),
-        ("DH+", "HD+"),
-        ("⁴He", "4He"),
-        ("H₂⁺", "H2+"),
-        ("li+", "Li+"),
-    ],
-)
-def test_names(typed, name):
-    assert named_system(typed).name == name
 
 
 def test_masses_stay_exact():
@@ -73,3 +31,26 @@ def test_the_callers_decimal_context_does_not_matter():
 
 def test_every_public_name_exists():
     assert all(getattr(bp, name) for name in bp.__all__)
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        *("1.836152673426D3", "1836152.673426d-3", "1.836152673426Q+03", "1836.152673426_dp"),
+        *("1836.152 673 426", "1 836.152\u2009673\u202f426(32)", "1.836 152 673 426 e3"),
+        *(
+            "1.836152673426 × 10³",
+            "1.836152673426(32)x10^3",
+            "1836.15267 3426",
+            "1_836.152_673_426",
+        ),
+    ],
+)
+def test_numbers_as_they_are_printed(typed):
+    assert bp.System([1, 1, typed]).masses[2] == Decimal("1836.152673426")
+
+
+@pytest.mark.parametrize("typed", ["1 1", "1.5 2", "1.83 6", "10³", "D3", "2x103", "1.0(", "."])
+def test_what_is_no_single_number_is_refused(typed):
+    with pytest.raises(bp.InputError, match="decimal number"):
+        bp.System([1, 1, typed])

@@ -1,14 +1,12 @@
 import csv
 import json
 import os
-import signal
 from pathlib import Path
 
 import pytest
 
 import bipolar_gpu as bp
 from bipolar_gpu.scans.jobs import read_jobs
-from bipolar_gpu.scans.workers import seats
 
 JOBS = """digits = 6
 
@@ -67,28 +65,26 @@ def test_bad_job_files(bipolar, content, message):
     assert run.returncode == 2 and message in run.stderr and os.listdir() == ["jobs.toml"]
 
 
-def test_workers_on_one_host_get_different_ranks():
-    slots = {"tcp://a:1": 1, "tcp://a:2": 2, "tcp://b:1": 1}
-    assert seats(slots) == {"tcp://a:1": (0, 3), "tcp://a:2": (1, 3), "tcp://b:1": (0, 1)}
+def test_job_files_take_the_same_spellings(tmp_path):
+    (tmp_path / "a.toml").write_text(
+        'system = "Li II"\nstate = "1s2p 3P_2"\nmasses = ["1,1,1.2786 D4", "1,1,12 786"]'
+    )
+    expected = bp.System([1, 1, 12786], [-1, -1, 3]), bp.State(1, exchange="antisymmetric")
+    assert [job.problem()[:2] for job in read_jobs(tmp_path / "a.toml")] == [expected] * 2
 
 
-def test_a_cluster_that_loses_a_worker(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    jobs = tmp_path / "jobs.toml"
-    jobs.write_text('system = "He"\nstate = "2^3P"\nsize = 500\ncharge3 = [2, 3, 4, 5, 6, 7]')
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with (
-        distributed.LocalCluster(n_workers=2, **options) as cluster,
-        distributed.Client(cluster) as client,
-    ):
-        pids, killed = client.run(os.getpid), []
+def test_a_table_that_a_spreadsheet_holds_open_loses_no_result(bipolar, monkeypatch):
+    Path("jobs.toml").write_text('system = "He"\nstate = ["2^1P", "2^3P"]\nsize = 20')
+    replace = os.replace
 
-        def kill_a_busy_worker(done, total):
-            busy = [address for address, tasks in client.processing().items() if tasks]
-            if done and not killed:
-                killed.append(pids[busy[0]])
-                os.kill(killed[0], signal.SIGKILL)
+    def as_on_windows(draft, target):
+        if str(target).endswith(".csv"):
+            raise PermissionError(13, "Access is denied")
+        replace(draft, target)
 
-        rows = bp.scan(jobs, scheduler=cluster.scheduler_address, progress=kill_a_busy_worker)
-    assert killed and [row["status"] for row in rows] == ["ok"] * 6
-    assert rows[1]["energy"] == str(bp.solve("Li+", "2^3P", size=500).energy)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", as_on_windows)
+        run = bipolar("scan", "jobs.toml")
+    assert run.returncode == 2 and "has it open" in run.stderr
+    monkeypatch.setattr("bipolar_gpu.scans.workers.solve", None)
+    assert bipolar("scan", "jobs.toml").returncode == 0

@@ -3,10 +3,10 @@
 from fractions import Fraction
 
 import pytest
-from random_systems import random_problem
-from references import CASES, assert_brackets, problem, value
 
 import bipolar_gpu as bp
+from tests.support.random_systems import random_problem
+from tests.support.references import CASES, assert_brackets, problem, value
 
 pytestmark = pytest.mark.long
 

@@ -4,9 +4,9 @@ from fractions import Fraction
 from itertools import permutations
 
 import pytest
-from references import assert_brackets, problem, value
 
 import bipolar_gpu as bp
+from tests.support.references import assert_brackets, problem, value
 
 
 def assert_agree(first, second):

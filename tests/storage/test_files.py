@@ -8,11 +8,11 @@ import time
 from decimal import Decimal
 
 import pytest
-from conftest import COMMAND
-from references import DATA, assert_brackets
 
 import bipolar_gpu as bp
 from bipolar_gpu.storage.results import summary
+from tests.conftest import COMMAND
+from tests.support.references import DATA, assert_brackets
 
 LONG_RUN = [*COMMAND, "solve", "He", "1^1S", "--digits", "26", "--json", "--save"]
 

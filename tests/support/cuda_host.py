@@ -49,7 +49,7 @@ def compile_library(code, flags):
 class HostCupy:
     def __init__(self, *, cards=1, memory=8 << 30, ratio=2, flags=()):
         self.memory, self.flags = memory, flags
-        self.current = None
+        self.current, self.contexts, self.freed = None, set(), []
         self.launches = []
         self.fail_after = math.inf  # launches, after which memory runs out
         cupy = self
@@ -65,12 +65,9 @@ class HostCupy:
                     "SingleToDoublePrecisionPerfRatio": ratio,
                 }
 
-            def __enter__(self):
-                self.previous, cupy.current = cupy.current, self.id
-                return self
-
-            def __exit__(self, *error):
-                cupy.current = self.previous
+            def use(self):
+                cupy.current = self.id
+                cupy.contexts.add(self.id)
 
             def synchronize(self):
                 """Launches here are synchronous."""
@@ -83,7 +80,9 @@ class HostCupy:
         self.cuda = SimpleNamespace(Device=Device, runtime=runtime)
 
     def get_default_memory_pool(self):
-        return SimpleNamespace(free_bytes=lambda: 0)
+        return SimpleNamespace(
+            free_bytes=lambda: 0, free_all_blocks=lambda: self.freed.append(self.current)
+        )
 
     def _allocate(self, array):
         if array.nbytes > self.memory or len(self.launches) >= self.fail_after:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import bipolar_gpu as bp
 
-DATA = Path(__file__).parent / "data"
+DATA = Path(__file__).parents[1] / "data"
 CASES = {case["id"]: case for case in json.loads((DATA / "references.json").read_text())["cases"]}
 H2_PLUS_MASSES = ["1836.15267261", "1836.15267261", "1"]  # see those cases' cautions
 

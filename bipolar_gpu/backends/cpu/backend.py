@@ -1,9 +1,6 @@
 """The CPU behind the backend interface."""
 
-import math
-
 import numpy as np
-import psutil
 
 from ...algebra.plan import Plan
 from ...model.basis import Basis
@@ -12,7 +9,9 @@ from ..interface import LANES, Backend, Matrix, panels
 from ..pairs import arrange
 from . import elements, entries, products, triangular, vectors
 from .arithmetic import COMPLEX, REAL
-from .threads import aligned_zeros, available_threads, run
+from .compiler import require_compiler
+from .limits import available_threads, memory_limit
+from .threads import aligned_zeros, run
 
 _SUBSTITUTION_BLOCK = 128
 _MEMORY_BOUND = 4  # an entry that is read once costs about this many multiply-adds
@@ -40,23 +39,15 @@ def _unpack(data: np.ndarray, count: int) -> DoubleDouble:
     return DoubleDouble(*data.reshape(-1, 2, LANES).transpose(1, 0, 2).reshape(2, -1)[:, :count])
 
 
-def _container_headroom() -> float:
-    """What a control group still allows, which can be far less than the machine has."""
-    try:
-        with open("/sys/fs/cgroup/memory.max") as limit:
-            return int(limit.read()) - psutil.Process().memory_info().rss
-    except (OSError, ValueError):
-        return math.inf
-
-
 class CpuBackend(Backend):
     name = "cpu"
 
     def __init__(self, threads: int | None = None) -> None:
+        require_compiler()
         self.threads = threads or available_threads()
 
     def free_bytes(self) -> int:
-        return int(min(psutil.virtual_memory().available, _container_headroom()))
+        return memory_limit()[0]
 
     def zeros(self, count: int) -> np.ndarray:
         return aligned_zeros(count)

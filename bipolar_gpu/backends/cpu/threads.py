@@ -19,10 +19,6 @@ _WORK_PER_THREAD = 200_000  # multiply-adds that repay waking a thread
 _local = threading.local()
 
 
-def available_threads() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def aligned_zeros(count: int) -> np.ndarray:
     """Starting on a cache line, so that no vector load straddles two."""
     spare = np.zeros(count + 8)

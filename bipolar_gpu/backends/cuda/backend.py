@@ -70,6 +70,9 @@ class CudaBackend(Backend):
     def synchronize(self) -> None:
         self._card.synchronize()
 
+    def release(self) -> None:
+        self._card.release()
+
     def _send(self, vector: DoubleDouble) -> Any:
         return self.to_device(np.stack([vector.hi, vector.lo], axis=1))
 

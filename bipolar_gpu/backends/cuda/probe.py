@@ -31,6 +31,8 @@ def load_cupy() -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             import cupy
+
+            cupy.cuda.runtime  # noqa: B018 - an empty folder imports too
     except Exception as error:  # a broken install can raise anything
         absent = isinstance(error, ModuleNotFoundError) and error.name == "cupy"
         cause = "is not installed" if absent else f"does not load ({first_line(error)})"
@@ -56,7 +58,7 @@ def cards() -> list[Card]:
             found.append(
                 Card(index, properties["name"].decode(), properties["totalGlobalMem"], rate)
             )
-    except (RuntimeError, OSError) as error:
+    except Exception as error:  # CuPy's errors share no narrower base
         raise DeviceError(
             f"CUDA cannot start ({first_line(error)}); "
             "install or update the NVIDIA driver, or use the cpu"

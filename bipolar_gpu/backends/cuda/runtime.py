@@ -24,7 +24,7 @@ def source() -> str:
     """All the kernels as one module. A wheel has them inside the package; a checkout, beside it."""
     package = Path(__file__).parents[2]
     folder = package / "kernels" if (package / "kernels").is_dir() else package.parent / "kernels"
-    return "".join(f'#line 1 "{name}"\n{(folder / name).read_text()}' for name in SOURCES)
+    return "".join(f'#line 1 "{name}"\n' + (folder / name).read_text("utf-8") for name in SOURCES)
 
 
 def first_line(error: BaseException) -> str:
@@ -36,7 +36,10 @@ class Runtime:
     def __init__(self, cupy: Any, index: int) -> None:
         self._cupy, self._index = cupy, index
         self._kernels: dict[str, Any] = {}
-        with self._card("compile its kernels", "install the CUDA toolkit that matches CuPy"):
+        with self._card(
+            "compile its kernels",
+            "reinstall with the extra cuda12, or cuda13 if the card is Turing or newer",
+        ):
             self._module = cupy.RawModule(code=source(), options=OPTIONS)
             self._module.compile()
 
@@ -45,8 +48,10 @@ class Runtime:
         self, task: str = "go on", remedy: str = "check the card and its driver"
     ) -> Iterator[Any]:
         try:
-            with self._cupy.cuda.Device(self._index) as device:
-                yield device
+            # Leaving `with Device(n)` would return to card 0, and open a context there.
+            device = self._cupy.cuda.Device(self._index)
+            device.use()
+            yield device
         except MemoryError:
             raise DeviceError(
                 f"cuda:{self._index} is out of memory; ask for a smaller size, or use the cpu"
@@ -76,6 +81,10 @@ class Runtime:
     def synchronize(self) -> None:
         with self._card() as device:
             device.synchronize()
+
+    def release(self) -> None:
+        with contextlib.suppress(DeviceError), self._card():
+            self._cupy.get_default_memory_pool().free_all_blocks()
 
     def launch(
         self, name: str, grid: tuple[int, ...], block: tuple[int, ...], *arguments: Any

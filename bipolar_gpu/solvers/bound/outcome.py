@@ -100,7 +100,7 @@ class Assessor:
 
     def _explain(self, size: int, bound: bool, converged: bool) -> Iterator[str]:
         system, state = self.problem.system, self.problem.state
-        if system.has_like_pair and not state.exchange:
+        if system.like_pair_first and not state.exchange:
             yield "No exchange symmetry was imposed, so roots count across both symmetries."
         if state.exchange and state.L > 3 and is_molecule(system):
             yield "Such fast rotors converge far sooner by masses and charges, without exchange."

@@ -1,0 +1,121 @@
+"""A user's matrix of any kind of number, read without losing a digit."""
+
+import numbers
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model.doubledouble import DoubleDouble, split, two_sum
+from ..model.errors import InputError
+
+_MAX_BITS = 100_000  # of an element's exponent
+NO_EXPONENT = -(2**30)  # of a zero
+
+
+class Wide(NamedTuple):
+    """mantissas * 2^exponents: double-double without float64's limits on the range."""
+
+    mantissas: DoubleDouble
+    exponents: np.ndarray
+
+    def scaled(self, bits: np.ndarray) -> DoubleDouble:
+        """Times 2^bits."""
+        total = (self.exponents + bits).clip(-2000, 2000).astype(np.int32)
+        return DoubleDouble(np.ldexp(self.mantissas.hi, total), np.ldexp(self.mantissas.lo, total))
+
+
+class _Refused(Exception):
+    """Holds the cause and the remedy."""
+
+
+_IMAGINARY = "has an imaginary part; write a Hermitian A + iB as the real [[A, -B], [B, A]]"
+_NOT_FINITE = "has an infinite or NaN element; check the exponents"
+_EXTREME = "has an element beyond 1e30000 or 1e-30000; use other units"
+
+
+def _fraction(value: Any) -> Fraction:
+    if getattr(value, "imag", 0):
+        raise _Refused(_IMAGINARY)
+    value = getattr(value, "real", value)
+    if isinstance(value, str) and "/" not in value:
+        value = Decimal(value)
+    if isinstance(value, numbers.Integral | np.bool_):
+        return Fraction(int(value))
+    if isinstance(value, Decimal) and value and abs(value.adjusted()) > 0.3 * _MAX_BITS:
+        raise _Refused(_EXTREME)
+    if hasattr(value, "_mpf_"):  # mpmath, SymPy's Float, or a ball's midpoint
+        sign, mantissa, exponent, _ = value._mpf_
+        if not mantissa and exponent:
+            raise _Refused(_NOT_FINITE)
+        if abs(exponent) > _MAX_BITS:
+            raise _Refused(_EXTREME)
+        return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
+    if hasattr(value, "as_integer_ratio"):
+        try:
+            return Fraction(*map(int, value.as_integer_ratio()))
+        except (OverflowError, ValueError):
+            raise _Refused(_NOT_FINITE) from None
+    if hasattr(value, "evalf") and not value.is_Rational:  # a SymPy expression
+        if not value.is_real:
+            raise _Refused(_IMAGINARY if value.is_complex else _NOT_FINITE)
+        return _fraction(value.evalf(60))
+    return Fraction(str(value))
+
+
+def _words(value: Fraction) -> tuple[float, float, int]:
+    top, bottom = value.as_integer_ratio()
+    bits = top.bit_length() - bottom.bit_length()
+    return *split(top << max(-bits, 0), bottom << max(bits, 0)), bits
+
+
+def _array(matrix: Any) -> np.ndarray:
+    """As float64 if that holds it exactly, and otherwise as objects."""
+    if np.ma.is_masked(matrix):
+        raise _Refused("has masked elements; fill them in")
+    if not isinstance(matrix, np.ndarray):  # NumPy would round a large integer beside a float
+        matrix = np.array(matrix.tolist() if hasattr(matrix, "tolist") else matrix, object)
+    array = np.asarray(matrix)
+    if array.dtype.kind == "c":
+        if array.imag.any():
+            raise _Refused(_IMAGINARY)
+        array = array.real
+    if array.dtype.kind in "iub":
+        plain = bool((abs(array.astype(float)) < 2**53).all())
+    elif array.dtype.kind == "O":
+        plain = all(type(value) is float for value in array.flat)
+    else:
+        plain = array.dtype.kind == "f" and array.itemsize <= 8
+    return array.astype(float if plain else object)
+
+
+def _read(matrix: Any) -> Wide:
+    parts = [matrix.hi, matrix.lo] if isinstance(matrix, DoubleDouble) else [matrix]
+    arrays = [_array(part) for part in parts]
+    size = len(arrays[0])
+    if not size or any(array.shape != (size, size) for array in arrays):
+        raise ValueError
+    if all(array.dtype == float for array in arrays):
+        with np.errstate(all="ignore"):
+            hi, lo = two_sum(arrays[0], arrays[1] if len(arrays) > 1 else 0.0)
+        if not (np.isfinite(hi) & np.isfinite(lo)).all():
+            raise _Refused(_NOT_FINITE)
+        hi, exponents = np.frexp(hi)
+        lo = np.ldexp(lo, -exponents)
+    else:
+        entries = zip(*(array.flat for array in arrays), strict=True)
+        words = [_words(sum(map(_fraction, entry), Fraction(0))) for entry in entries]
+        hi, lo, exponents = np.array(words).T.reshape(3, size, size)
+    return Wide(DoubleDouble(hi, lo), np.where(hi == 0, NO_EXPONENT, exponents).astype(np.int64))
+
+
+def read_matrix(matrix: Any, name: str) -> Wide:
+    try:
+        return _read(matrix)
+    except _Refused as refusal:
+        raise InputError(f"{name} {refusal}") from None
+    except (TypeError, ValueError, ArithmeticError):
+        raise InputError(
+            f"{name} is not a square matrix of numbers; give a DoubleDouble or a real array"
+        ) from None

@@ -1,0 +1,113 @@
+"""One root of a user's own pair of matrices, with a bound on its error."""
+
+import logging
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..backends import linalg
+from ..backends.interface import Backend
+from ..backends.session import on_device
+from ..model.doubledouble import DoubleDouble
+from ..model.errors import InputError, PrecisionError
+from ..model.numbers import round_up, to_decimal, whole
+from ..spectrum import enclosure
+from ..spectrum.eigen import Pencil, locate, refine
+from ..spectrum.problem import crowding
+from .arrays import NO_EXPONENT, Wide, read_matrix
+
+_ASYMMETRY = 1e-13  # of the largest element: more is no rounding, but a mistake
+_LEAST_ENERGY = 1e-150  # of the largest element
+_RANGE = 900  # bits, of a coefficient
+_log = logging.getLogger("bipolar_gpu")
+
+
+@dataclass(frozen=True)
+class Eigenpair:
+    """A root of a pair of matrices. `rounding` says nothing about the basis's completeness."""
+
+    energy: Decimal
+    rounding: Decimal
+    coefficients: DoubleDouble
+
+
+def _symmetric(matrix: Wide, bits: np.ndarray, name: str) -> tuple[DoubleDouble, np.ndarray]:
+    """The scaled matrix's symmetric part, and a diagonal that outweighs the rest."""
+    with np.errstate(all="ignore"):
+        values = matrix.scaled(bits)
+        transposed = DoubleDouble(values.hi.T, values.lo.T)
+        skew = abs((values - transposed).hi)
+        if skew.max() > _ASYMMETRY * abs(values.hi).max():
+            raise InputError(f"{name} is not symmetric; give both of its triangles")
+        return (values + transposed) * 0.5 if skew.any() else values, skew.sum(axis=1) * 0.51
+
+
+def _refuse_duplicates(s: DoubleDouble) -> None:
+    if not (abs(s.hi) < 1e100).all():
+        raise InputError("S is no overlap: an element is far larger than the diagonal; check it")
+    lengths = np.sqrt(s.hi.diagonal())
+    close = np.triu(abs(s.hi) / lengths / lengths[:, None] > 1 - 1e-14, 1)
+    for i, j in np.argwhere(close)[: len(s)].tolist():
+        if s.fraction(i, j) ** 2 >= s.fraction(i, i) * s.fraction(j, j) * (1 - Fraction(1, 10**30)):
+            raise InputError(
+                f"functions {i} and {j} are duplicates, or S is no overlap; remove one"
+            )
+
+
+def solve_matrices(
+    H: Any, S: Any, root: int = 0, *, device: str | None = None, threads: int | None = None
+) -> Eigenpair:
+    """One root of H c = E S c, counted from 0, with c^T S c = 1. The elements count as exact.
+
+    The root lies at most `rounding` below `energy`.
+    """
+    wide_h, wide_s = read_matrix(H, "H"), read_matrix(S, "S")
+    size = len(wide_s.exponents)
+    if len(wide_h.exponents) != size or not (wide_s.mantissas.hi.diagonal() > 0).all():
+        raise InputError("H and S must have one shape, and S a positive diagonal; check the pair")
+    index = whole(root, "root", 0, size - 1)
+    # Powers of two bring S's diagonal and H's largest element near 1.
+    halves = wide_s.exponents.diagonal() // 2
+    bits = -(halves + halves[:, None])
+    unit = int((wide_h.exponents + bits).max())
+    unit = unit if unit > NO_EXPONENT // 2 else 0
+    (h, h_skew), (s, s_skew) = _symmetric(wide_h, bits - unit, "H"), _symmetric(wide_s, bits, "S")
+    del wide_h, wide_s, bits
+    _refuse_duplicates(s)
+    if abs(halves).max() > _RANGE:
+        raise PrecisionError("the coefficients would leave the range of float64; normalise S")
+    norms = s.hi.diagonal()
+    energies = abs(h.hi.diagonal()) / norms
+    typical = max(float(np.median(energies)) or 1.0, _LEAST_ENERGY)
+    magnitudes = norms * (energies + typical) * crowding(size)
+
+    def work(backend: Backend) -> Eigenpair:
+        upper_h, upper_s = (linalg.upload(backend, matrix, upper=True) for matrix in (h, s))
+        pencil, spare = Pencil(backend, upper_h, upper_s, norms, magnitudes), backend.triangle(size)
+        sign = enclosure.overlap_sign(pencil, spare)
+        # The rounding of our own elements can hide the sign for any large basis.
+        if sign < 0 or (sign == 0 and not isinstance(S, DoubleDouble)):
+            raise PrecisionError(
+                "the overlap matrix is not positive definite, to 28 digits; "
+                "check S, or remove dependent functions"
+            )
+        found = refine(pencil, index, *locate(pencil, index), work=spare)
+        scale, low, high = Fraction(2) ** unit, None, None
+        if sign:
+            doubt = h_skew + abs(float(found.energy)) * s_skew
+            high = enclosure.bound(pencil, spare, index, found, 1, 0 * doubt)
+            low = enclosure.bound(pencil, spare, index, found, -1, doubt)
+        energy = to_decimal(
+            (found.energy if high is None else high) * scale, rounding=ROUND_CEILING
+        )
+        if low is None or high is None:
+            _log.warning("S is singular to within its rounding, so the root has no lower bound.")
+            rounding = Decimal("inf")
+        else:
+            rounding = round_up(Fraction(energy) - low * scale)
+        return Eigenpair(energy, rounding, Wide(found.vector, -halves).scaled(0 * halves))
+
+    return on_device(work, device, threads, size, 72 * size**2)

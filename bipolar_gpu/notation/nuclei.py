@@ -1,0 +1,48 @@
+"""Elements by symbol or name, and the masses of their nuclei."""
+
+from decimal import Context, Decimal
+from functools import cache
+
+from ..model.constants import ATOMIC_MASS_UNIT, ELECTRON_ENERGY, MASSES
+from ..model.errors import InputError
+
+_SYMBOLS = (
+    "H He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se "
+    "Br Kr Rb Sr Y Zr Nb Mo Tc Ru Rh Pd Ag Cd In Sn Sb Te I Xe Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb "
+    "Dy Ho Er Tm Yb Lu Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Po At Rn Fr Ra Ac Th Pa U"
+)
+SYMBOLS = dict(enumerate(_SYMBOLS.split(), 1))
+CODATA = {(1, 1): "p", (1, 2): "d", (1, 3): "t", (2, 3): "h", (2, 4): "alpha"}  # by (Z, A)
+_SPELLINGS = {"aluminium": 13, "sulphur": 16, "caesium": 55}
+_PLACES = Decimal("1e-6")  # electron masses; no tabulated mass is known better
+
+
+@cache
+def element_words() -> dict[str, int]:
+    """Every symbol and name, in lower case, with its Z."""
+    import periodictable
+
+    words = {symbol.lower(): z for z, symbol in SYMBOLS.items()}
+    return words | {periodictable.elements[z].name: z for z in SYMBOLS} | _SPELLINGS
+
+
+def nuclear_mass(z: int, a: int) -> str:
+    """In electron masses: CODATA's, or the atom's (AME 2020) less its electrons.
+
+    Their binding energy is added back by the fit of Lunney, Pearson and Thibault, Rev. Mod.
+    Phys. 75, 1021 (2003), equation A4.
+    """
+    if (z, a) in CODATA:
+        return MASSES[CODATA[z, a]]
+    import periodictable
+
+    element = periodictable.elements[z]
+    if a not in element.isotopes:
+        raise InputError(
+            f"there is no isotope {a}{SYMBOLS[z]}; give a mass number from "
+            f"{min(element.isotopes)} to {max(element.isotopes)}, or masses and charges"
+        )
+    binding = (14.4381 * z**2.39 + 1.55468e-6 * z**5.35) / ELECTRON_ENERGY
+    context = Context(prec=30)
+    mass = context.fma(Decimal(repr(element[a].mass)), ATOMIC_MASS_UNIT, Decimal(binding - z))
+    return str(mass.quantize(_PLACES, context=context))

@@ -1,0 +1,113 @@
+"""Run jobs on a Dask cluster: the side of the machine that runs the scan."""
+
+import logging
+import pkgutil
+import time
+import warnings
+from typing import Any
+
+from ..model.errors import InputError
+from ..model.numbers import shown
+from ..model.version import __version__
+from .jobs import Job
+from .seats import run_seated
+from .workers import Outcomes, describe_failure
+
+_CONNECT_SECONDS = 10
+_POLL_SECONDS, _REMINDER_SECONDS = 1.0, 60.0
+_SOFTWARE = {
+    "Python": "sys:implementation.cache_tag",
+    "dask": "dask:__version__",
+    "distributed": "distributed:__version__",
+    "bipolar-gpu": "bipolar_gpu:__version__",
+}
+_log = logging.getLogger("bipolar_gpu")
+
+
+def _connect(scheduler: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "a cluster needs Dask; install this package with the extra cluster"
+        ) from None
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # versions are compared below, and more briefly
+            return distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError):
+        raise InputError(
+            f"no Dask scheduler answers at {shown(scheduler)}; start one, and give tcp://HOST:PORT"
+        ) from None
+    except Exception as error:
+        raise _cluster_failure(error) from None
+
+
+def _cluster_failure(error: Exception) -> InputError:
+    cause = describe_failure(error).splitlines()[0][:200]
+    return InputError(
+        f"the cluster failed ({cause}); check that it runs, with the same Python and Dask as here"
+    )
+
+
+def _check_software(client: Any, workers: list[str]) -> None:
+    """Before any of our code is sent: a peer that cannot load it fails obscurely."""
+    for name, attribute in _SOFTWARE.items():
+        asked = pkgutil.resolve_name, attribute
+        found = client.run(*asked, workers=workers, on_error="return") if workers else {}
+        peers = {f"the worker {address}": version for address, version in found.items()}
+        try:
+            peers["the scheduler"] = client.run_on_scheduler(*asked)
+        except ImportError as error:
+            peers["the scheduler"] = error
+        ours = pkgutil.resolve_name(attribute)
+        for peer, theirs in peers.items():
+            if theirs != ours and not isinstance(theirs, OSError):  # a worker that has just died
+                has = f"no {name}" if isinstance(theirs, Exception) else f"{name} {theirs}"
+                raise InputError(f"{peer} has {has}; install {name} {ours} there, as here")
+
+
+def _outcomes(
+    client: Any, jobs: dict[str, Job], device: str | None, threads: int | None
+) -> Outcomes:
+    from distributed import wait
+
+    checked = set(client.nthreads())
+    _check_software(client, list(checked))
+    keys = {
+        client.submit(run_seated, job, device, threads, __version__, pure=False): key
+        for key, job in jobs.items()
+    }
+    reminder = 0.0
+    while keys:
+        workers = set(client.nthreads())
+        if workers - checked:
+            _check_software(client, list(workers - checked))
+            checked |= workers
+        if not workers and time.monotonic() >= reminder:
+            _log.warning("The scheduler has no workers; waiting for one. Ctrl-C ends the scan.")
+            reminder = time.monotonic() + _REMINDER_SECONDS
+        try:
+            with client.as_current():
+                wait(list(keys), _POLL_SECONDS, "FIRST_COMPLETED")
+        except TimeoutError:
+            continue
+        for future in [future for future in keys if future.done()]:
+            try:
+                outcome = future.result()
+            except Exception as error:  # it killed every worker that tried it
+                outcome = describe_failure(error)
+            yield keys.pop(future), outcome
+
+
+def run_on_cluster(
+    jobs: dict[str, Job], device: str | None, threads: int | None, scheduler: str
+) -> Outcomes:
+    """The scheduler gives a dead worker's jobs to the others."""
+    with _connect(scheduler) as client:
+        try:
+            yield from _outcomes(client, jobs, device, threads)
+        except InputError:
+            raise
+        except Exception as error:
+            raise _cluster_failure(error) from None

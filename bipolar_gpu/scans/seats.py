@@ -1,0 +1,93 @@
+"""A cluster's worker takes its share of its host: cores, memory and a card.
+
+The share is worked out before each job, since workers come and go.
+"""
+
+import contextvars
+import os
+import socket
+from itertools import count
+from typing import Any, NamedTuple
+
+import psutil
+
+from ..backends.cpu import limits
+from ..backends.dispatch import worker_rank
+from ..model.result import Result
+from ..model.version import __version__
+from .jobs import Job
+from .workers import attempt
+
+_USABLE = 0.8  # of a worker's memory limit: Dask pauses it there, and soon kills it
+
+
+class Seat(NamedTuple):
+    """What a worker may use. Workers with the same `allotment` are under one limit."""
+
+    host: str
+    cards: str | None
+    cores: set[int]
+    allotment: tuple
+    slots: int
+
+
+def _seat(dask_worker: Any) -> Seat:
+    task = [os.environ.get(f"SLURM_{name}") for name in ("JOB_ID", "STEP_ID", "PROCID")]
+    cores = limits.own_cores()
+    return Seat(
+        socket.gethostname(),
+        os.environ.get("CUDA_VISIBLE_DEVICES"),
+        cores,
+        (limits.own_groups(), sorted(cores), *task),
+        dask_worker.state.nthreads,
+    )
+
+
+def share_of_cores(own: Seat, seats: list[Seat], limit: int) -> int:
+    """A pinned worker shares only with those pinned to the same cores."""
+    near = [seat for seat in seats if seat.host == own.host and seat.cores & own.cores]
+    together = sum(seat.slots for seat in near if seat.allotment == own.allotment)
+    return max(1, min(len(own.cores) // sum(seat.slots for seat in near), limit // together))
+
+
+def _rank(address: str, rivals: list[str], dask_scheduler: Any) -> int:
+    """The lowest rank that no rival holds. The scheduler keeps it while the worker lives."""
+    ranks = dask_scheduler.extensions.setdefault("bipolar-gpu ranks", {})
+    if address not in ranks:
+        taken = {ranks.get(rival) for rival in rivals}
+        ranks[address] = next(rank for rank in count() if rank not in taken)
+    return ranks[address]
+
+
+def take_seat() -> int:
+    """Set this job's card and memory, and return its threads."""
+    import dask
+    from distributed import get_client, get_worker
+
+    worker, client = get_worker(), get_client()
+    own = _seat(worker)
+    everyone = client.scheduler_info(n_workers=-1)["workers"]
+    neighbours = [
+        key for key in everyone if everyone[key]["host"] == everyone[worker.address]["host"]
+    ]
+    seats = client.run(_seat, workers=neighbours, on_error="ignore") | {worker.address: own}
+    rivals = [key for key, seat in seats.items() if seat[:2] == own[:2]]
+    worker_rank.set(client.run_on_scheduler(_rank, worker.address, rivals))
+    if allowed := worker.memory_manager.memory_limit:
+        room = _USABLE * allowed - psutil.Process().memory_info().rss
+        limits.memory_allowance.set(room / own.slots)
+    # A nanny sets OMP_NUM_THREADS = 1 by itself, which is no limit of the site's.
+    preset = dask.config.get("distributed.nanny.pre-spawn-environ", {}) if worker.nanny else {}
+    ignored = [name for name, value in preset.items() if os.environ.get(name) == str(value)]
+    return share_of_cores(own, list(seats.values()), limits.thread_limit(ignored)[0])
+
+
+def run_seated(job: Job, device: str | None, threads: int | None, release: str) -> Result | str:
+    if release != __version__:
+        return f"a worker has bipolar-gpu {__version__}; install release {release} there"
+
+    def seated() -> Result | str:
+        share = take_seat()
+        return attempt(job, device, threads or share)
+
+    return contextvars.copy_context().run(seated)

@@ -1,0 +1,125 @@
+import errno
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+import bipolar_gpu
+from bipolar_gpu.backends.cpu import cache, compiler
+from tests.conftest import COMMAND
+
+SCRIPT = """
+import numpy as np
+from bipolar_gpu.backends.cpu.backend import CpuBackend, entries
+cpu = CpuBackend()
+cpu.add_diagonal(a := cpu.triangle(1), np.array([7.0]))
+print(a.data[0], sum(entries.add_diagonal.stats.cache_hits.values()))
+"""
+
+
+def triple(x):
+    return 3 * x
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("BIPOLAR_CACHE_DIR", str(tmp_path))
+    cache.cache_directory.cache_clear()
+    yield cache.cache_directory()
+    cache.cache_directory.cache_clear()
+
+
+def was_cached(argument=2):
+    kernel = compiler.kernel(triple)
+    assert kernel(argument) == 3 * argument
+    return bool(kernel.stats.cache_hits)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: data[: len(data) // 2],
+        lambda data: b"",
+        lambda data: data[:900] + bytes(64) + data[964:],
+    ],
+)
+def test_a_damaged_file_is_compiled_again(folder, damage):
+    assert [was_cached(), was_cached()] == [False, True]
+    (path,) = folder.iterdir()
+    path.write_bytes(damage(path.read_bytes()))
+    assert [was_cached(), was_cached()] == [False, True]
+
+
+def test_another_signatures_file_is_not_taken(folder):
+    was_cached(2), was_cached(2.5)
+    shutil.copy(*folder.iterdir())
+    assert was_cached(2) != was_cached(2.5)
+
+
+def test_a_cache_that_cannot_be_written(folder, monkeypatch):
+    def full(*arguments):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", full)
+        assert not was_cached() and not list(folder.iterdir())
+    folder.rmdir()
+    assert [was_cached(), was_cached()] == [False, False]
+
+
+def test_no_home_and_no_temporary_folder(folder, monkeypatch):
+    def missing(*arguments):
+        raise FileNotFoundError("No usable temporary directory found")
+
+    (file := folder / "file").touch()
+    monkeypatch.setenv("BIPOLAR_CACHE_DIR", str(file))
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setattr(cache.platformdirs, "user_cache_dir", lambda name: str(file))
+    monkeypatch.setattr(tempfile, "gettempdir", missing)
+    cache.cache_directory.cache_clear()
+    assert cache.cache_directory() is None and not was_cached()
+
+
+def test_first_runs_together_and_on_different_cpus(folder):
+    def together(*cpus):
+        runs = [
+            subprocess.Popen(
+                [sys.executable, "-c", SCRIPT],
+                env=os.environ | ({"NUMBA_CPU_NAME": cpu} if cpu else {}),
+                stdout=subprocess.PIPE,
+                text=True,
+            )
+            for cpu in cpus
+        ]
+        return [run.communicate()[0].split() for run in runs]
+
+    assert [words[0] for words in together("", "", "generic")] == ["7.0"] * 3
+    assert len(list(folder.iterdir())) == 2 and together("") == [["7.0", "1"]]
+
+
+def test_the_cache_is_outside_the_install_and_named_by_the_sources(tmp_path):
+    shutil.copytree(bipolar_gpu.__path__[0], tmp_path / "bipolar_gpu")
+    script = "from bipolar_gpu.backends.cpu.cache import *; print(cache_directory())"
+
+    def directory():
+        environment = os.environ | {"BIPOLAR_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.check_output(
+            [sys.executable, "-c", script], cwd=tmp_path, env=environment, text=True
+        )
+
+    before = directory()
+    with open(tmp_path / "bipolar_gpu/backends/cpu/arithmetic.py", "a") as source:
+        source.write("# upgraded\n")
+    assert Path(before).parent == tmp_path / "cache" and directory() != before
+
+
+def test_a_disabled_compiler_is_named():
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    run = subprocess.run(
+        [*COMMAND, "solve", "He", "1^1S"], env=environment, capture_output=True, text=True
+    )
+    assert run.returncode == 2 and "NUMBA_DISABLE_JIT" in run.stderr and run.stderr.count("\n") == 1

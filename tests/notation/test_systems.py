@@ -1,0 +1,80 @@
+from decimal import Decimal
+
+import pytest
+
+import bipolar_gpu as bp
+from bipolar_gpu.notation.systems import entries, named_system
+
+SPELLINGS = {
+    "dtmu": ["dtμ", "tdµ", r"dt\mu"],
+    "HD+": ["DH+", "hd+"],
+    "H2+": ["H₂⁺", "HH+", "H_2^+", "H$_2^+$"],
+    "He": ["helium", "Helium", "He I", "HeI"],
+    "H-": ["H⁻", "H–", "hydride", "hydrogen-"],
+    "2H-": ["D-", "H-2-"],
+    "4He": ["⁴He", "He-4", "helium-4", "He4", "^4He", "4He I", "^{4}He"],
+    "Li+": ["li+", "Li II", "Li1+", "Li+1", "lithium+"],
+    "Be2+": ["Be+2", "Be++", "Be III", "Be²⁺", "Be^{2+}"],
+    "7Li+": ["⁷Li⁺", "Li-7+", "7Li II", "lithium-7 II"],
+    "12C4+": ["12C V", "C-12 4+", "12C++++"],
+    "Si12+": ["Si XIII"],
+    "S14+": ["S XV", "sulphur 14+"],
+    "Fe24+": ["Fe XXV", "He-like Fe", "helium-like iron"],
+    "U90+": ["U XCI"],
+}
+
+
+@pytest.mark.parametrize("name", SPELLINGS)
+def test_spellings(name):
+    assert {named_system(typed).name for typed in SPELLINGS[name]} == {name}
+
+
+def test_every_listed_name_reads_as_itself():
+    for name, (masses, charges) in entries().items():
+        assert (named_system(name), named_system(name).name) == (bp.System(masses, charges), name)
+
+
+def test_nuclear_masses():
+    assert named_system("He-4").masses[2] == Decimal("7294.29954171")
+    # Atomic masses in u, and the sums of the ionisation energies in eV.
+    for name, atom, binding in (("7Li+", 7.016003434, 203.5), ("12C4+", 12, 1030.1)):
+        system = named_system(name)
+        mass = atom * 1822.888486278 - int(system.charges[2]) + binding / 510998.95
+        assert float(system.masses[2]) == pytest.approx(mass, abs=5e-5)
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "He+",
+        "Li",
+        "Li2+",
+        "Be+",
+        "He-",
+        "H",
+        "H2",
+        "H3+",
+        "He2",
+        "He2+",
+        "HeH+",
+        "Ps",
+        "Mu",
+        "Li7+",
+        "H-1",
+        "HD",
+        "He_II",
+        "7Li",
+        "99Li+",
+    ],
+)
+def test_other_systems_are_refused_without_a_misleading_hint(typed):
+    with pytest.raises(bp.InputError) as refusal:
+        named_system(typed)
+    assert "did you mean" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(("typed", "meant"), [("4helim", "4He"), ("7Lii+", "7Li+"), ("Hee", "He")])
+def test_a_hint_keeps_the_isotope_and_the_charge(typed, meant):
+    with pytest.raises(bp.InputError) as refusal:
+        named_system(typed)
+    assert f"did you mean {meant}?" in str(refusal.value)

@@ -1,0 +1,123 @@
+"""On real clusters of local processes."""
+
+import os
+import signal
+import threading
+
+import pytest
+
+import bipolar_gpu as bp
+from bipolar_gpu.backends.cpu import limits
+from bipolar_gpu.backends.dispatch import worker_rank
+from bipolar_gpu.scans.seats import Seat, share_of_cores, take_seat
+
+distributed = pytest.importorskip("distributed")
+OPTIONS = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    before = os.environ.copy()  # a nanny sets OMP_NUM_THREADS in this process too
+    with (
+        distributed.LocalCluster(n_workers=0, memory_limit="1.5GB", **OPTIONS) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        cluster.client = client
+        yield cluster
+    os.environ.clear()
+    os.environ.update(before)
+
+
+@pytest.fixture
+def scan(cluster, tmp_path):
+    def run(lines, workers=None, **options):
+        if workers:
+            grow(cluster, workers)
+        (tmp_path / "jobs.toml").write_text(f'system = "He"\nstate = "2^3P"\n{lines}')
+        return bp.scan(tmp_path / "jobs.toml", scheduler=cluster.scheduler_address, **options)
+
+    return run
+
+
+def grow(cluster, workers):
+    cluster.scale(workers)
+    cluster.client.wait_for_workers(workers, timeout=120)
+
+
+def seat_here():
+    return take_seat(), worker_rank.get()
+
+
+def seats_of(client):
+    return {
+        a: client.submit(seat_here, workers=[a], pure=False).result() for a in client.nthreads()
+    }
+
+
+def test_a_scan_says_that_it_waits_for_a_worker(cluster, scan, caplog):
+    cluster.scale(0)
+    timer = threading.Timer(1.5, cluster.scale, [1])
+    timer.start()
+    assert scan("size = 20")[0]["status"] == "ok" and "no workers" in caplog.text
+
+
+def test_a_late_worker_takes_the_next_card_and_half_the_cores(cluster):
+    grow(cluster, 1)
+    cores = limits.thread_limit(["OMP_NUM_THREADS"])[0]
+    ((first, seat),) = seats_of(cluster.client).items()
+    assert seat == (cores, 0)
+    grow(cluster, 2)
+    seats, half = seats_of(cluster.client), max(cores // 2, 1)
+    assert seats.pop(first) == (half, 0) and list(seats.values()) == [(half, 1)]
+
+
+def test_pinned_workers_keep_their_cores():
+    def pinned(cores):
+        return Seat("a", None, set(cores), (tuple(cores),), 1)
+
+    left, right = pinned(range(8)), pinned(range(8, 16))
+    assert share_of_cores(left, [left, right], 8) == 8
+    assert share_of_cores(left, [left, left, right], 8) == 4
+    assert share_of_cores(left, [left, left], 4) == 2
+
+
+def test_a_job_over_the_workers_memory_fails_alone(cluster, scan):
+    grow(cluster, 2)
+    pids = cluster.client.run(os.getpid)
+    rows = scan("size = [7000, 20]")
+    assert "GB of memory" in rows[0]["error"] and rows[1]["status"] == "ok"
+    assert cluster.client.run(os.getpid) == pids
+
+
+def claim(module, version):
+    import importlib
+
+    package = importlib.import_module(module)
+    previous, package.__version__ = package.__version__, version
+    return previous
+
+
+@pytest.mark.parametrize("module", ["bipolar_gpu", "dask"])
+def test_another_version_on_a_worker_is_named(cluster, scan, module):
+    grow(cluster, 2)
+    (previous,) = set(cluster.client.run(claim, module, "0.0.7").values())
+    try:
+        with pytest.raises(bp.InputError, match=r"the worker tcp.* 0\.0\.7"):
+            scan("size = 20")
+    finally:
+        cluster.client.run(claim, module, previous)
+
+
+def test_a_cluster_that_loses_a_worker(cluster, scan):
+    grow(cluster, 2)
+    pids, killed = cluster.client.run(os.getpid), []
+
+    def kill_a_busy_worker(done, total):
+        busy = [address for address, tasks in cluster.client.processing().items() if tasks]
+        if done and not killed:
+            killed.append(pids[busy[0]])
+            os.kill(killed[0], signal.SIGKILL)
+
+    rows = scan("size = 500\ncharge3 = [2, 3, 4, 5, 6, 7]", progress=kill_a_busy_worker)
+    assert killed and [row["status"] for row in rows] == ["ok"] * 6
+    assert rows[1]["energy"] == str(bp.solve("Li+", "2^3P", size=500).energy)
