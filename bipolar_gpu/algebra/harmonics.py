@@ -1,18 +1,21 @@
 """Bipolar harmonics as polynomials in Cartesian components, and their averages over rotations.
 
-The variables are (x + iy, z, x - iy) of r31 and then of r32, so that coefficients are rational
-and derivatives are those of polynomials.
+The variables are (x + iy, z, x - iy) of a frame's first vector and then of its second, so that
+coefficients are rational, derivatives are those of polynomials, and a state's harmonic has one or
+two terms at any L.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from math import comb, factorial
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
-from .radial import ZERO, from_cosine
-from .surd import Surd, to_fraction
+from ..model.frame import Frame
+from .radial import ZERO, Weights, scalar_product
+from .surd import Surd, rational, to_fraction
 
 CARTESIAN = fmpq_mpoly_ctx.get(("up1", "z1", "down1", "up2", "z2", "down2"), "lex")
 VECTORS = CARTESIAN.gens()[:3], CARTESIAN.gens()[3:]
@@ -24,17 +27,59 @@ class Harmonic:
 
     polynomial: fmpq_mpoly
     norm: Surd
+    frame: Frame = Frame.CENTRED
+
+    def vector(self, weights: Weights, component: int) -> fmpq_mpoly:
+        """A component of w1 r31 + w2 r32, in this harmonic's variables."""
+        return _combine(_product(weights, self.frame.inverse), [v[component] for v in VECTORS])
+
+    def derivative(self, weights: Weights, component: int) -> fmpq_mpoly:
+        """w1 d/dr31 + w2 d/dr32 of the polynomial, with respect to one component."""
+        slopes = [_derivative(self.polynomial, v, component) for v in range(2)]
+        return _combine(_product(weights, list(zip(*self.frame.vectors, strict=True))), slopes)
+
+    def within(self, frame: Frame) -> "Harmonic":
+        """The same function in another frame's variables."""
+        if frame is self.frame:
+            return self
+        other = replace(self, frame=frame)
+        variables = (other.vector(own, k) for own in self.frame.vectors for k in range(3))
+        return replace(other, polynomial=self.polynomial.compose(*variables))
+
+    def mean(self, ket: fmpq_mpoly) -> fmpq_mpoly:
+        """conj(polynomial) * ket, averaged over rotations: a polynomial in the triangle's sides."""
+        series: dict[tuple[int, int], fmpq_poly] = {}
+        for powers, value in (_conjugate(self.polynomial) * ket).terms():
+            powers = tuple(map(int, powers))
+            degrees = sum(powers[:3]), sum(powers[3:])
+            series[degrees] = series.get(degrees, 0) + _mean_in_cosine(powers) * value
+        a, b = self.frame.vectors
+        aa, bb, ab = scalar_product(a, a), scalar_product(b, b), scalar_product(a, b)
+        total = ZERO
+        for (first, second), cosines in series.items():
+            for k, value in enumerate(cosines.coeffs()):
+                if value:
+                    total += value * ab**k * bb ** ((second - k) // 2) * aa ** ((first - k) // 2)
+        return total
 
 
-def derivative(polynomial: fmpq_mpoly, particle: int, component: int) -> fmpq_mpoly:
-    return polynomial.derivative(3 * particle + component)
+def _product(row: Weights, matrix: Sequence[Weights]) -> list[Fraction | int]:
+    return [row[0] * matrix[0][j] + row[1] * matrix[1][j] for j in range(2)]
+
+
+def _combine(weights: Weights, polynomials: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
+    return rational(weights[0]) * polynomials[0] + rational(weights[1]) * polynomials[1]
+
+
+def _derivative(polynomial: fmpq_mpoly, vector: int, component: int) -> fmpq_mpoly:
+    return polynomial.derivative(3 * vector + component)
 
 
 def _lower(polynomial: fmpq_mpoly, times: int) -> fmpq_mpoly:
     """Apply the total L_-, which maps x + iy to -2z and z to x - iy."""
     for _ in range(times):
         polynomial = sum(
-            down * derivative(polynomial, i, 1) - 2 * z * derivative(polynomial, i, 0)
+            down * _derivative(polynomial, i, 1) - 2 * z * _derivative(polynomial, i, 0)
             for i, (_, z, down) in enumerate(VECTORS)
         )
     return polynomial
@@ -45,7 +90,7 @@ def _conjugate(polynomial: fmpq_mpoly) -> fmpq_mpoly:
 
 
 @cache
-def harmonic(l1: int, l2: int, L: int, M: int) -> Harmonic:
+def harmonic(l1: int, l2: int, L: int, M: int, frame: Frame = Frame.CENTRED) -> Harmonic:
     """The combination of products of solid harmonics that L_+ annihilates, lowered to M."""
     n = l1 + l2 - L
     top: fmpq_mpoly = sum(
@@ -63,16 +108,16 @@ def harmonic(l1: int, l2: int, L: int, M: int) -> Harmonic:
         primitive = _mean_in_cosine(tuple(map(int, powers))).integral()
         mean += to_fraction(coefficient * (primitive(1) - primitive(-1)) / 2)
     mean *= Fraction(factorial(2 * L) * factorial(L - M), factorial(L + M))
-    return Harmonic(_lower(top, L - M), Surd(1 / (16 * mean), -1))
+    return Harmonic(_lower(top, L - M), Surd(1 / (16 * mean), -1), frame)
 
 
-@cache
+@lru_cache(4096)
 def _spread(first: int, second: int, k: int) -> fmpz_poly:
     """The coefficient of s^k in (1 + s)^first (1 + s t)^second, as a polynomial in t."""
     return fmpz_poly([comb(first, k - j) * comb(second, j) for j in range(min(k, second) + 1)])
 
 
-@cache
+@lru_cache(4096)
 def _mean_in_cosine(powers: tuple[int, ...]) -> fmpq_poly:
     """A monomial of two unit vectors, averaged over rotations, as a polynomial in their cosine.
 
@@ -98,14 +143,3 @@ def _mean_in_cosine(powers: tuple[int, ...]) -> fmpq_poly:
     for j, coefficient in enumerate(series.coeffs()):
         total += fmpz_poly.chebyshev_t(abs(up2 + z2 + down2 - 2 * j)) * coefficient
     return fmpq_poly(total) * fmpq(1, factorial(degree + 1))
-
-
-@cache
-def _mean(powers: tuple[int, ...]) -> fmpq_mpoly:
-    return from_cosine(_mean_in_cosine(powers), sum(powers[:3]), sum(powers[3:]))
-
-
-def rotation_mean(bra: fmpq_mpoly, ket: fmpq_mpoly) -> fmpq_mpoly:
-    """conj(bra) * ket averaged over rotations of the triangle: a polynomial in its sides."""
-    terms = (_conjugate(bra) * ket).terms()
-    return sum((_mean(tuple(map(int, powers))) * value for powers, value in terms), ZERO)

@@ -1,7 +1,7 @@
 """Operators, each reduced to exact polynomials for a pair of channels.
 
 This is the only place that knows the physics. The vectors are r1 = r31 and r2 = r32, taken from
-particle 3. Bra and ket stand at M = L.
+particle 3. Bra and ket stand at M = L, and come in the variables of one frame.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -14,7 +14,7 @@ from flint import fmpq_mpoly
 
 from ..model.potential import TensorOperator
 from ..model.system import System
-from .harmonics import VECTORS, Harmonic, derivative, harmonic, rotation_mean
+from .harmonics import Harmonic, harmonic
 from .radial import INVERSE_SUMS, SIDES, VOLUME, ZERO, collapse, monomial
 from .surd import Surd, rational
 
@@ -64,7 +64,7 @@ def radial(powers: Sequence[int], decay: Sequence[Fraction] = NO_DECAY) -> Opera
     """The product over the distances (r32, r31, r21) of r^power exp(-decay r)."""
 
     def parts(bra: Harmonic, ket: Harmonic) -> Iterator[Part]:
-        mean = rotation_mean(bra.polynomial, ket.polynomial)
+        mean = bra.mean(ket.polynomial)
         yield replace(_part(bra, ket, mean * monomial([n + 1 for n in powers])), decay=tuple(decay))
 
     return parts
@@ -85,7 +85,8 @@ def tensor(operator: TensorOperator) -> Operator:
 
     def parts(bra: Harmonic, ket: Harmonic) -> Iterator[Part]:
         angular = harmonic(operator.l1, operator.l2, operator.L, _projection(bra, ket))
-        for part in scalar(bra, Harmonic(angular.polynomial * ket.polynomial, ket.norm)):
+        acted = replace(ket, polynomial=angular.within(ket.frame).polynomial * ket.polynomial)
+        for part in scalar(bra, acted):
             yield replace(part, factor=part.factor * angular.norm).times(Fraction(operator.c))
 
     return parts
@@ -120,14 +121,13 @@ def momentum_form(terms: Iterable[tuple[Fraction | int, int, int]]) -> Operator:
     along = [[t[0] * metric[0][b] + t[1] * metric[1][b] for b in range(2)] for t in _SIDE_VECTORS]
 
     def parts(bra: Harmonic, ket: Harmonic) -> Iterator[Part]:
-        mean = rotation_mean(bra.polynomial, ket.polynomial)
-        for d, (t1, t2) in enumerate(_SIDE_VECTORS):
+        mean = bra.mean(ket.polynomial)
+        for d, side in enumerate(_SIDE_VECTORS):
             coupling = [along[d][0] * s1 + along[d][1] * s2 for s1, s2 in _SIDE_VECTORS]
             slope = ket.polynomial * rational(coupling[d])
-            for b, k in product(range(2), range(3)):
-                side = t1 * VECTORS[0][k] + t2 * VECTORS[1][k]
-                slope += side * derivative(ket.polynomial, b, k) * rational(along[d][b])
-            linear = 2 * rotation_mean(bra.polynomial, slope) * (VOLUME / SIDES[d])
+            for k in range(3):
+                slope += ket.vector(side, k) * ket.derivative(along[d], k)
+            linear = 2 * bra.mean(slope) * (VOLUME / SIDES[d])
             yield replace(_part(bra, ket, linear), weight=(ONE, ALPHA + d))
             for e in range(d, 3):
                 if coupling[e]:
@@ -174,20 +174,22 @@ def dipole(weights: Sequence[Fraction], *, gradient: bool = False) -> Operator:
         raising = _projection(bra, ket) == 1
         k = 0 if raising else 1
         # The component +1 of a vector is -(x + iy) / sqrt(2).
-        start = Harmonic(-ket.polynomial, ket.norm * Surd(Fraction(1, 2))) if raising else ket
+        start = (
+            Harmonic(-ket.polynomial, ket.norm * Surd(Fraction(1, 2)), ket.frame)
+            if raising
+            else ket
+        )
 
         def integral(polynomial: fmpq_mpoly, measure: fmpq_mpoly) -> Part:
-            return _part(bra, start, rotation_mean(bra.polynomial, polynomial) * measure)
+            return _part(bra, start, bra.mean(polynomial) * measure)
 
-        w1, w2 = map(rational, weights)
         if not gradient:
-            yield integral((w1 * VECTORS[0][k] + w2 * VECTORS[1][k]) * start.polynomial, VOLUME)
+            yield integral(start.vector(weights, k) * start.polynomial, VOLUME)
             return
         if not raising:  # d/dx + i d/dy annihilates a ket at M = L
-            slopes = [derivative(start.polynomial, i, 1) for i in range(2)]
-            yield integral(w1 * slopes[0] + w2 * slopes[1], VOLUME)
+            yield integral(start.derivative(weights, 1), VOLUME)
         for d, (t1, t2) in enumerate(_SIDE_VECTORS):
-            side = (t1 * VECTORS[0][k] + t2 * VECTORS[1][k]) * -(w1 * t1 + w2 * t2)
+            side = start.vector((t1, t2), k) * -rational(weights[0] * t1 + weights[1] * t2)
             part = integral(side * start.polynomial, VOLUME / SIDES[d])
             yield replace(part, weight=(ONE, ALPHA + d))
 
@@ -204,7 +206,7 @@ def contact(distance: int, *, slope: bool = False) -> Operator:
     def parts(bra: Harmonic, ket: Harmonic) -> Iterator[Part]:
         s = SIDES[0]
         sides = [ZERO if d == distance else s for d in range(3)]
-        line = rotation_mean(bra.polynomial, ket.polynomial).compose(*sides) * s**2
+        line = bra.mean(ket.polynomial).compose(*sides) * s**2
         total = INVERSE_SUMS.constant(0)
         for (power, _, _), value in line.terms():
             gamma = value * factorial(int(power))

@@ -1,10 +1,15 @@
 """Polynomials in the three distances, and their exact integrals against an exponential."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cache
 from math import factorial, prod
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+
+from .surd import rational
+
+Weights = Sequence[Fraction | int]
 
 DISTANCES = fmpq_mpoly_ctx.get(("r32", "r31", "r21"), "lex")
 R32, R31, R21 = SIDES = DISTANCES.gens()
@@ -21,9 +26,15 @@ def monomial(powers: Sequence[int]) -> fmpq_mpoly:
     return prod(side**power for side, power in zip(SIDES, powers, strict=True))
 
 
+def scalar_product(a: Weights, b: Weights) -> fmpq_mpoly:
+    """Of two vectors, each given as its multiples of r31 and r32."""
+    mixed = (R31**2 + R32**2 - R21**2) * fmpq(1, 2) * rational(a[0] * b[1] + a[1] * b[0])
+    return R31**2 * rational(a[0] * b[0]) + R32**2 * rational(a[1] * b[1]) + mixed
+
+
 def from_cosine(series: fmpq_poly, power31: int, power32: int) -> fmpq_mpoly:
     """r31^power31 r32^power32 series(cos), with the angle between r31 and r32 eliminated."""
-    dot = (R31**2 + R32**2 - R21**2) * fmpq(1, 2)
+    dot = scalar_product((1, 0), (0, 1))
     total = ZERO
     for k, coefficient in reversed(list(enumerate(series.coeffs()))):
         total = total * dot + coefficient * R31 ** (power31 - k) * R32 ** (power32 - k)

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
+from typing import NamedTuple
 
 from flint import fmpq_mpoly
 
+from ..model.frame import Frame
 from ..model.state import Channel, State
-from .harmonics import harmonic
+from .harmonics import Harmonic, harmonic
 from .operators import Operator, Part
 from .surd import Surd
 
@@ -29,29 +31,47 @@ class Piece:
 Element = Callable[[Channel, Channel], list[Piece]]
 
 
-def element(operator: Operator, bra: State, ket: State, *, symmetric: bool = True) -> Element:
+class Space(NamedTuple):
+    """The functions of one symmetry, with their harmonics in one frame."""
+
+    state: State
+    frame: Frame = Frame.CENTRED
+
+    def harmonic(self, channel: Channel) -> Harmonic:
+        return harmonic(*channel, self.state.L, self.state.L, self.frame)
+
+    def mirror(self, channel: Channel) -> tuple[Channel, int]:
+        return self.frame.mirror(self.state, channel)
+
+
+def element(operator: Operator, bra: Space, ket: Space, *, symmetric: bool = True) -> Element:
     """The exact matrix element for any pair of channels.
 
     `symmetric` says that the operator commutes with P12. Otherwise only its part of the right
     exchange symmetry contributes, and that part is projected out.
     """
+    frame = max(
+        bra, ket, key=lambda space: space.state.L
+    ).frame  # the shorter harmonic is rewritten
 
-    @cache
+    @lru_cache(4)  # one pair's mirror images; plans keep the rest, and far more compactly
     def plain(left: Channel, right: Channel) -> list[Part]:
-        return list(operator(harmonic(*left, bra.L, bra.L), harmonic(*right, ket.L, ket.L)))
+        return list(operator(bra.harmonic(left).within(frame), ket.harmonic(right).within(frame)))
 
     def projected(left: Channel, right: Channel) -> list[Part]:
-        sign = bra.mirror_sign * ket.mirror_sign
-        if symmetric or not sign:
+        (other_left, first), (other_right, second) = bra.mirror(left), ket.mirror(right)
+        if symmetric or not first * second:
             return plain(left, right)
         return [part.times(Fraction(1, 2)) for part in plain(left, right)] + [
-            part.mirrored().times(Fraction(sign, 2)) for part in plain(left[::-1], right[::-1])
+            part.mirrored().times(Fraction(first * second, 2))
+            for part in plain(other_left, other_right)
         ]
 
     def pieces(left: Channel, right: Channel) -> list[Piece]:
         parts = [(False, part) for part in projected(left, right)]
-        if bra.mirror_sign:
-            parts += [(True, part.times(bra.mirror_sign)) for part in projected(left[::-1], right)]
+        partner, sign = bra.mirror(left)
+        if sign:
+            parts += [(True, part.times(sign)) for part in projected(partner, right)]
         groups: dict[tuple[bool, tuple, Surd], dict[tuple[int, int], fmpq_mpoly]] = {}
         for mirrored, part in parts:
             group = groups.setdefault((mirrored, part.decay, part.factor), {})

@@ -11,7 +11,7 @@ from flint import acb, acb_poly, arb, arb_poly, ctx
 
 from ..algebra import operators
 from ..algebra.surd import rational, to_fraction
-from ..algebra.symmetry import Piece, element
+from ..algebra.symmetry import Piece, Space, element
 from ..model.basis import Basis
 from ..model.state import Channel, State
 from ..model.system import System
@@ -46,8 +46,9 @@ class BallSums:
     def __init__(
         self, system: System, state: State, basis: Basis, coefficients: Sequence[Decimal]
     ) -> None:
+        space = Space(state, basis.frame)
         self._elements = [
-            cache(element(operator, state, state))
+            cache(element(operator, space, space))
             for operator in (operators.hamiltonian(system), operators.overlap)
         ]
         self._basis, self._coefficients = basis, coefficients

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..algebra import operators
-from ..algebra.harmonics import harmonic, rotation_mean
 from ..algebra.radial import VOLUME, perimetric
 from ..algebra.surd import to_fraction
+from ..algebra.symmetry import Space
 from ..backends.interface import Backend
 from ..backends.session import on_device
 from ..model.basis import pair_sums
@@ -42,14 +42,16 @@ def _extent(result: Result, d: int) -> np.ndarray:
     return np.union1d(even, np.geomspace(1e-4, 1, 60) * mean)
 
 
-def _angular_weight(L: int, left: Channel, right: Channel, third: int, first: int) -> np.ndarray:
+def _angular_weight(
+    space: Space, left: Channel, right: Channel, third: int, first: int
+) -> np.ndarray:
     """The rotations' integral times the volume element, which is homogeneous in the three u's.
 
     Entry [k, i] multiplies u_third^k u_first^i, and the remaining power of the last u.
     """
-    bra, ket = harmonic(*left, L, L), harmonic(*right, L, L)
+    bra, ket = space.harmonic(left), space.harmonic(right)
     factor = (operators.ROTATIONS * bra.norm * ket.norm).approximate()
-    polynomial = perimetric(rotation_mean(bra.polynomial, ket.polynomial) * VOLUME)
+    polynomial = perimetric(bra.mean(ket.polynomial) * VOLUME)
     table = np.zeros((int(polynomial.total_degree()) + 1,) * 2)
     for powers, value in polynomial.terms():
         table[int(powers[third]), int(powers[first])] = factor * to_fraction(value)
@@ -98,9 +100,10 @@ def pair_distribution(
     mixed = shares[:, None, None] ** k * (1 - shares[:, None, None]) ** np.maximum(
         degree - k[:, None] - k, 0
     )
+    space = Space(result.state, result.basis.frame)
     angular = {
         (i, j): (2 - (i == j))
-        * (mixed * _angular_weight(result.state.L, channels[i], channels[j], d, a)).sum(axis=2)
+        * (mixed * _angular_weight(space, channels[i], channels[j], d, a)).sum(axis=2)
         for i, j in combinations_with_replacement(range(len(channels)), 2)
     }
     density = np.zeros(len(radii))

@@ -19,17 +19,19 @@ def radial_terms(result: Result) -> Iterator[tuple[Channel, np.ndarray, np.ndarr
 
     The mirror images are written out. Weights are in NumPy's widest precision.
     """
-    basis, sign = result.basis, result.state.mirror_sign
+    basis = result.basis
     weights = np.array([np.longdouble(str(c)) for c in result.coefficients])
     channels, exponents = basis.channels, basis.exponents
     if basis.is_complex:
         weights = weights * np.where(basis.imaginary, -1j, 1)
     else:
         exponents = exponents.real
-    if sign:
-        channels = np.concatenate([channels, channels[:, ::-1]])
+    if result.state.exchange:
+        images = [basis.frame.mirror(result.state, (l1, l2)) for l1, l2 in channels.tolist()]
+        partners, signs = zip(*images, strict=True)
+        channels = np.concatenate([channels, partners])
         exponents = np.concatenate([exponents, exponents[:, [1, 0, 2]]])
-        weights = np.concatenate([weights, sign * weights]) / np.sqrt(np.longdouble(2))
+        weights = np.concatenate([weights, weights * signs]) / np.sqrt(np.longdouble(2))
     for l1, l2 in np.unique(channels, axis=0).tolist():
         members = channels[:, 0] == l1
         yield (l1, l2), exponents[members], weights[members]
@@ -48,8 +50,9 @@ def wavefunction(source: Result | FilePath, r31: Any, r32: Any, M: int | None = 
     sides = np.stack([second, first, first - second], axis=-2).astype(np.longdouble)
     distances = np.sqrt((sides**2).sum(axis=-1)).reshape(-1, 3)
     L, total = result.state.L, np.zeros(first.shape[:-1], complex)
+    axes = [float(a) * first + float(b) * second for a, b in result.basis.frame.vectors]
     for channel, exponents, weights in radial_terms(result):
-        angular = bipolar_harmonic(*channel, L, L if M is None else M, first, second)
+        angular = bipolar_harmonic(*channel, L, L if M is None else M, *axes)
         parts = np.array_split(distances, math.ceil((1 + len(distances)) * len(weights) / _CHUNK))
         radial = np.concatenate([(np.exp(-part @ exponents.T) @ weights).real for part in parts])
         total += angular * radial.astype(float).reshape(total.shape)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..algebra import operators
 from ..algebra.plan import Plan, Scaling
-from ..algebra.symmetry import element
+from ..algebra.symmetry import Space, element
 from ..backends import linalg
 from ..backends.interface import Backend
 from ..backends.session import on_device
@@ -88,9 +88,15 @@ def reduced_matrix(
     if not factor:
         return DoubleDouble.from_floats(np.zeros((len(bra), len(ket))))
     widest = max(bra_state, ket_state, key=degree)
-    scaling = scaling_of(widest, bra + ket)
-    scaling.require(bra + ket, degree(widest) + operator.l1 + operator.l2 + sum(operator.powers))
-    exact = element(operators.tensor(operator), bra_state, ket_state, symmetric=False)
+    both = Basis((0, 0), np.concatenate([bra.exponents, ket.exponents]))
+    scaling = scaling_of(widest, both)
+    scaling.require(both, degree(widest) + operator.l1 + operator.l2 + sum(operator.powers))
+    exact = element(
+        operators.tensor(operator),
+        Space(bra_state, bra.frame),
+        Space(ket_state, ket.frame),
+        symmetric=False,
+    )
 
     def work(backend: Backend) -> DoubleDouble:
         matrix = linalg.block(backend, Plan(exact, scaling), bra, ket)

@@ -18,7 +18,7 @@ from ..model.result import Interrupted, NotSaved, Progress, Result
 from ..model.state import MAX_ROOT, State
 from ..model.system import System
 from ..notation.problems import read_problem
-from ..search.ordering import as_listed, working_order
+from ..search.ordering import as_listed, renumbered, working_order
 from ..solvers.bound.run import Run
 from ..solvers.monitor import Monitor
 from ..solvers.request import DEFAULT_DIGITS, Request, bytes_needed
@@ -65,7 +65,7 @@ def _execute(
     if save is not None:
         check_writable(save)
     order = working_order(system, state)
-    if earlier and order[2] != 2 and state.L:  # a saved basis keeps its centre
+    if earlier and state.L:  # a saved basis keeps its vectors
         order = 0, 1, 2
     failures: list[InputError] = []
 
@@ -90,9 +90,8 @@ def _execute(
     _log.debug("Using %s: %s", choice.backend.name, choice.reason)
     monitor = Monitor(progress, publish if save is not None else None)
     with serial_blas(), contextlib.closing(choice):
-        run = Run(system.permuted(order), state, request, choice, monitor)
-        if earlier:
-            run.resume(earlier.basis.permuted(order), earlier.history)
+        resumed = renumbered(earlier, order) if earlier else None
+        run = Run(system.permuted(order), state, request, choice, monitor, resumed)
         with _deferred_interrupt(monitor):
             result = publish(run.execute())
     if failures:

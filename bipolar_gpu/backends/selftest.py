@@ -4,7 +4,7 @@ import numpy as np
 
 from ..algebra import operators
 from ..algebra.plan import Plan, Scaling
-from ..algebra.symmetry import element
+from ..algebra.symmetry import Space, element
 from ..model.basis import Basis
 from ..model.doubledouble import DoubleDouble
 from ..model.errors import DeviceError
@@ -21,7 +21,7 @@ _TOLERANCE = 1e-28
 def _answers(backend: Backend) -> dict[str, DoubleDouble]:
     rng, state = np.random.default_rng(0), State(1, exchange="symmetric")
     hamiltonian = operators.hamiltonian(System([1, 1, 3], [-1, -1, 2]))
-    plan = Plan(element(hamiltonian, state, state), Scaling())
+    plan = Plan(element(hamiltonian, Space(state), Space(state)), Scaling())
     exponents = rng.uniform(0.9, 1.1, (11, 3))
     bases = {
         "real elements": Basis((1, 0), exponents),

@@ -1,4 +1,4 @@
-"""Basis functions: Y^{l1 l2}_{LM}(r31, r32) exp(-alpha r32 - beta r31 - gamma r21)."""
+"""Basis functions: Y^{l1 l2}_{LM} exp(-alpha r32 - beta r31 - gamma r21)."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError
+from .frame import Frame
+from .numbers import shown
 from .state import State
 
 
@@ -26,14 +28,23 @@ class Basis:
     """N functions: `channels` (N, 2) holds (l1, l2), `exponents` (N, 3) holds (alpha, beta, gamma).
 
     Of a complex exponential a function takes the real part, or the imaginary part where
-    `imaginary` (N,) is true. One channel (l1, l2) may stand for all functions.
+    `imaginary` (N,) is true. One channel (l1, l2) may stand for all functions. The
+    harmonics are in the vectors of `frame`, by default r31 and r32.
     """
 
     channels: np.ndarray
     exponents: np.ndarray
     imaginary: np.ndarray
+    frame: Frame = Frame.CENTRED
 
-    def __init__(self, channels: Any, exponents: Any, imaginary: Any = False) -> None:
+    def __init__(
+        self,
+        channels: Any,
+        exponents: Any,
+        imaginary: Any = False,
+        *,
+        frame: Frame | str = Frame.CENTRED,
+    ) -> None:
         try:
             values = np.array(exponents, dtype=complex, ndmin=2)
             count = len(values)
@@ -44,21 +55,35 @@ class Basis:
             shaped = False
         if not shaped:
             raise InputError("a basis needs N pairs of integers (l1, l2) and N rows of 3 exponents")
-        for array in (pairs, values, parts):
+        if frame not in (*Frame, *(known.value for known in Frame)):
+            raise InputError(f"the frame is {shown(frame)}; give centred or midpoint")
+        self._hold(pairs, values, parts, Frame(frame))
+
+    def _hold(
+        self, channels: np.ndarray, exponents: np.ndarray, parts: np.ndarray, frame: Frame
+    ) -> Basis:
+        for array in (channels, exponents, parts):
             array.flags.writeable = False
-        self.__dict__.update(channels=pairs, exponents=values, imaginary=parts)
+        self.__dict__.update(channels=channels, exponents=exponents, imaginary=parts, frame=frame)
+        return self
 
     def __len__(self) -> int:
         return len(self.exponents)
 
     def __getitem__(self, index: Any) -> Basis:
-        return Basis(self.channels[index], self.exponents[index], self.imaginary[index])
+        arrays = self.channels[index], self.exponents[index], self.imaginary[index]
+        if arrays[1].shape[1:] != (3,):
+            return Basis(*arrays, frame=self.frame)
+        return object.__new__(Basis)._hold(*arrays, self.frame)  # they need no second check
 
     def __add__(self, other: Basis) -> Basis:
-        return Basis(
+        if len(self) and len(other) and self.frame != other.frame:
+            raise InputError("the two bases have different frames; give both the same frame")
+        return object.__new__(Basis)._hold(
             np.concatenate([self.channels, other.channels]),
             np.concatenate([self.exponents, other.exponents]),
             np.concatenate([self.imaginary, other.imaginary]),
+            (self if len(self) else other).frame,
         )
 
     @property
@@ -67,10 +92,13 @@ class Basis:
 
     def envelope(self) -> Basis:
         """The functions without their oscillation."""
-        return Basis(self.channels, self.exponents.real)
+        return Basis(self.channels, self.exponents.real, frame=self.frame)
 
     def permuted(self, order: Sequence[int]) -> Basis:
         """For the particles renumbered as in `System.permuted`; particle 3 stays unless L = 0."""
+        if tuple(order) == (0, 1, 2):
+            return self
+        assert self.frame is Frame.CENTRED, "another frame's vectors are tied to the numbering"
         channels = self.channels[:, ::-1] if order[0] > order[1] else self.channels
         return Basis(channels, self.exponents[:, list(order)], self.imaginary)
 
@@ -97,7 +125,8 @@ class Basis:
             part = -1 if imaginary else 1
             forms = [((l1, l2, a, b, c), 1)]
             if state.exchange:
-                forms.append(((l2, l1, b, a, c), state.mirror_sign))
+                partner, sign = self.frame.mirror(state, (l1, l2))
+                forms.append(((*partner, b, a, c), sign))
             forms += [(tuple(x.conjugate() for x in form), sign * part) for form, sign in forms]
             if (forms[0][0], -1) in forms:
                 raise InputError(f"function {index} vanishes by symmetry; remove or change it")

@@ -10,7 +10,7 @@ from .potential import MAX_L
 from .system import System
 
 Channel = tuple[int, int]
-MAX_ROOT = 30
+MAX_ROOT = 60
 
 
 @dataclass(frozen=True)
@@ -45,11 +45,6 @@ class State:
     def exchange_sign(self) -> int:
         """+1, -1, or 0 where no symmetry is imposed."""
         return {None: 0, "symmetric": 1, "antisymmetric": -1}[self.exchange]
-
-    @property
-    def mirror_sign(self) -> int:
-        """The sign of a function's partner (l2, l1, beta, alpha) in the symmetrised function."""
-        return self.exchange_sign if self.natural else -self.exchange_sign
 
     @property
     def channels(self) -> list[Channel]:

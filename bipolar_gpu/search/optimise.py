@@ -30,7 +30,7 @@ def _moved(basis: Basis, steps: np.ndarray) -> Basis:
     exponents = basis.exponents + from_pair_sums(sums * np.expm1(steps[:, :3]))
     if steps.shape[1] > 3:
         exponents += 1j * basis.exponents.imag * steps[:, 3:]
-    return Basis(basis.channels, exponents, basis.imaginary)
+    return Basis(basis.channels, exponents, basis.imaginary, frame=basis.frame)
 
 
 def _model(

@@ -1,8 +1,9 @@
-"""The numbering of the particles in which a problem is solved."""
+"""The numbering of the particles, and the frame, in which a problem is solved."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..model.frame import Frame
 from ..model.result import Result
 from ..model.state import State
 from ..model.system import System
@@ -41,6 +42,15 @@ def working_order(system: System, state: State) -> tuple[int, ...]:
     if state.L and is_molecule(system, centre):
         return first, centre, second
     return first, second, centre
+
+
+def frame_for(system: System, state: State) -> Frame:
+    """For a system in its working order.
+
+    Exchange symmetry and couplings keep a molecule's light particle as particle 3. About it a
+    rotation would need every channel, so the harmonics take the nuclei's axis instead.
+    """
+    return Frame.MIDPOINT if is_molecule(system) and len(state.channels) > 1 else Frame.CENTRED
 
 
 def renumbered(result: Result, order: Sequence[int]) -> Result:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..model.basis import Basis, from_pair_sums, pair_sums
+from ..model.frame import Frame
 from ..spectrum.problem import Problem
 from .landscape import Landscape
 
@@ -85,25 +86,29 @@ class Proposer:
             exponents = np.where(waves != 0, damping, exponents)
             if land.waves[2]:  # the pair's rotation spreads over all channels
                 l1 = rng.integers(first, last + 1, count)
+        if self.problem.space.frame is Frame.MIDPOINT or land.waves[1] > land.waves[0]:
+            l1 = last - np.minimum(rng.geometric(0.75, count) - 1, last - first)
         return l1, exponents + 1j * waves
 
     def _finish(
         self, l1: np.ndarray, exponents: np.ndarray, moves: np.ndarray
     ) -> tuple[Basis, np.ndarray]:
         """Drop what is out of bounds; give both parts of each complex exponential."""
-        state = self.problem.state
+        state, frame = self.problem.space
         channels = np.stack([l1, sum(state.channels[0]) - l1], axis=1)
-        if state.exchange:  # a function and its mirror image are the same
+        if (
+            state.exchange and frame is Frame.CENTRED
+        ):  # a function and its mirror image are the same
             flip = channels[:, 0] < channels[:, 1]
             channels[flip], exponents[flip] = channels[flip, ::-1], exponents[flip][:, [1, 0, 2]]
         sums = pair_sums(exponents)
         faint = (abs(sums.imag) - 0.02 * sums.real).max(axis=1) < 0
         exponents[faint] = exponents[faint].real
-        basis = Basis(channels, exponents)
+        basis = Basis(channels, exponents, frame=frame)
         keep = np.flatnonzero((sums.real >= self.floor).all(axis=1) & self.problem.in_range(basis))
         index = np.repeat(keep, 1 + ~faint[keep])
         second = np.diff(index, prepend=-1) == 0
-        return Basis(channels[index], exponents[index], second), moves[index]
+        return Basis(channels[index], exponents[index], second, frame=frame), moves[index]
 
     def seeds(self, count: int) -> Basis:
         return self._finish(*self._seeds(2 * count), np.full(2 * count, _SEED))[0][:count]

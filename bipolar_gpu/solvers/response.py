@@ -32,7 +32,9 @@ def _first_basis(problem: Problem, energy: float) -> tuple[Proposer, Basis]:
     """One that holds every root below the energy, and the next: they are the poles of the sum."""
     for root in range(MAX_ROOT + 1):
         state = replace(problem.state, root=root)
-        each = Problem(problem.system, state, problem.backend, problem.scaling)
+        each = Problem(
+            problem.system, problem.space._replace(state=state), problem.backend, problem.scaling
+        )
         proposer = Proposer(each, survey(problem.system, state), np.random.default_rng(0))
         start = find_start(proposer, lambda *_: True, search=False)
         if start.energy - start.error > energy or not start.bound:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..algebra.operators import Operator
 from ..algebra.plan import Plan
-from ..algebra.symmetry import element
+from ..algebra.symmetry import Space, element
 from ..backends import linalg
 from ..backends.interface import Backend
 from ..model.doubledouble import DoubleDouble
@@ -20,6 +20,7 @@ from ..model.numbers import square_root
 from ..model.result import Result
 from ..model.state import State
 from ..search.landscape import survey
+from ..search.ordering import frame_for
 from ..spectrum.bordered import Source
 from ..spectrum.eigen import solve_basis
 from ..spectrum.expectation import quadratic_form, scaled_vector
@@ -76,7 +77,7 @@ class Solved:
 
     def element(self, operator: Operator, ket: "Solved") -> list[Fraction]:
         """<self|operator|ket> at M = L, for an operator that treats a like pair alike."""
-        exact = element(operator, self._result.state, ket._result.state)
+        exact = element(operator, self._problem.space, ket._problem.space)
         return self._between(Plan(exact, self._problem.scaling), ket)
 
     def _between(self, plan: Plan, ket: "Solved") -> list[Fraction]:
@@ -98,8 +99,9 @@ class Solved:
         below the tolerance, or to `limit` functions.
         """
         result, backend = self._result, self._backend
-        problem = Problem(result.system, state, backend, scaling_of(state, result.basis))
-        plan = Plan(element(operator, result.state, state), problem.scaling)
+        space = Space(state, frame_for(result.system, state))
+        problem = Problem(result.system, space, backend, scaling_of(state, result.basis))
+        plan = Plan(element(operator, self._problem.space, space), problem.scaling)
         shift = float(result.energy)
         source = Source(plan, result.basis, self._vectors[0])
         found = respond(problem, source, shift, tolerance, limit)

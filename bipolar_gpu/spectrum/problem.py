@@ -7,7 +7,7 @@ import numpy as np
 
 from ..algebra import operators
 from ..algebra.plan import Plan, Scaling
-from ..algebra.symmetry import element
+from ..algebra.symmetry import Space, element
 from ..backends import linalg
 from ..backends.interface import Backend, Matrix
 from ..model.basis import Basis, pair_sums
@@ -44,11 +44,12 @@ def scaling_of(state: State, basis: Basis) -> Scaling:
 class Problem:
     """All elements come out times `scaling.factor`, which cancels in the eigenproblem."""
 
-    def __init__(self, system: System, state: State, backend: Backend, scaling: Scaling) -> None:
-        self.system, self.state, self.backend, self.scaling = system, state, backend, scaling
+    def __init__(self, system: System, space: Space, backend: Backend, scaling: Scaling) -> None:
+        self.system, self.space, self.backend, self.scaling = system, space, backend, scaling
+        state = self.state = space.state
         self.hamiltonian = self.plan(operators.hamiltonian(system))
         self.overlap = self.plan(operators.overlap)
-        plain = replace(state, exchange=None)
+        plain = Space(replace(state, exchange=None), space.frame)
         self._norm = Plan(element(operators.overlap, plain, plain), scaling)
         self._inverse_masses = np.array([1 / float(system.reduced_mass(d)) for d in range(3)])
         powers = [term.n for potential in system.potentials for term in potential.terms]
@@ -57,12 +58,12 @@ class Problem:
 
     @classmethod
     def for_basis(cls, system: System, state: State, backend: Backend, basis: Basis) -> "Problem":
-        problem = cls(system, state, backend, scaling_of(state, basis))
+        problem = cls(system, Space(state, basis.frame), backend, scaling_of(state, basis))
         problem.scaling.require(basis, problem._degree)
         return problem
 
     def plan(self, operator: operators.Operator, *, symmetric: bool = True) -> Plan:
-        return Plan(element(operator, self.state, self.state, symmetric=symmetric), self.scaling)
+        return Plan(element(operator, self.space, self.space, symmetric=symmetric), self.scaling)
 
     def in_range(self, basis: Basis) -> np.ndarray:
         return self.scaling.covers(basis, self._degree)

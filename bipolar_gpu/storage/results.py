@@ -12,6 +12,7 @@ import numpy as np
 
 from ..model.basis import Basis
 from ..model.errors import InputError
+from ..model.frame import Frame
 from ..model.numbers import exact, shown, whole
 from ..model.potential import PAIRS, Potential, TensorOperator
 from ..model.result import Result, Step
@@ -20,7 +21,7 @@ from ..model.system import System
 from ..model.version import __version__
 from .disk import FilePath, read_text, write_text
 
-FORMAT, VERSION = "bipolar-gpu", 1
+FORMAT, VERSION = "bipolar-gpu", 2
 _EXPONENTS = ("alpha", "beta", "gamma")
 _MAX_BYTES = 1 << 26
 
@@ -98,8 +99,10 @@ def save(result: Result, path: FilePath) -> None:
         "numpy": np.__version__,
         "machine": platform.machine(),
     }
-    record: dict[str, Any] = {"format": FORMAT, "version": VERSION, "provenance": provenance}
+    record: dict[str, Any] = {"format": FORMAT, "version": 1, "provenance": provenance}
     record |= summary(result)
+    if result.basis.frame is not Frame.CENTRED:  # otherwise earlier releases can open it too
+        record |= {"version": 2, "frame": result.basis.frame.value}
     record["basis"] = list(_function_records(result))
 
     def encode(key: str) -> str:
@@ -120,13 +123,13 @@ def _number(record: dict, key: str, *, infinite: bool = False) -> Decimal:
     return exact(record[key], key, infinite=infinite, max_exponent=2000)
 
 
-def _read_basis(functions: list[dict]) -> Basis:
+def _read_basis(functions: list[dict], frame: str) -> Basis:
     exponents = [
         [complex(_typed(f, name, float, int), f.get(f"{name}_imag", 0)) for name in _EXPONENTS]
         for f in functions
     ]
     parts = [{"real": False, "imag": True}[f.get("part", "real")] for f in functions]
-    return Basis([(f["l1"], f["l2"]) for f in functions], exponents, parts)
+    return Basis([(f["l1"], f["l2"]) for f in functions], exponents, parts, frame=frame)
 
 
 def _read_result(record: dict) -> Result:
@@ -140,7 +143,7 @@ def _read_result(record: dict) -> Result:
     )
     state = State(*(record["state"][key] for key in ("L", "parity", "exchange", "root")))
     state.check(system)
-    basis = _read_basis(record["basis"])
+    basis = _read_basis(record["basis"], record["frame"] if record["version"] > 1 else "centred")
     basis.check(state)
     order = tuple(whole(place, "order", 1, 3) - 1 for place in record["order"])
     if record["size"] != len(basis) or len(basis) <= state.root or sorted(order) != [0, 1, 2]:

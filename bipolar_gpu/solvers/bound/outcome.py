@@ -11,7 +11,6 @@ from ...model.errors import PrecisionError
 from ...model.numbers import round_up, to_decimal
 from ...model.result import Result, Step
 from ...search.landscape import Landscape
-from ...search.ordering import is_molecule
 from ...search.start import Start
 from ...spectrum.eigen import solve_basis
 from ...spectrum.expectation import upper_bound
@@ -102,8 +101,6 @@ class Assessor:
         system, state = self.problem.system, self.problem.state
         if system.like_pair_first and not state.exchange:
             yield "No exchange symmetry was imposed, so roots count across both symmetries."
-        if state.exchange and state.L > 3 and is_molecule(system):
-            yield "Such fast rotors converge far sooner by masses and charges, without exchange."
         if self.start.doubt:
             yield "The next root is too near to be told apart; the uncertainty covers both."
         if self.monitor.interrupted:

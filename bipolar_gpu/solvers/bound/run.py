@@ -7,14 +7,16 @@ from functools import partial
 import numpy as np
 
 from ...algebra.plan import RANGE_BITS
+from ...algebra.symmetry import Space
 from ...backends.dispatch import Choice
 from ...backends.interface import Backend
 from ...model.basis import EMPTY, Basis
 from ...model.errors import InputError, PrecisionError
-from ...model.result import Result, Step
+from ...model.result import Result
 from ...model.state import State
 from ...model.system import System
 from ...search.landscape import survey
+from ...search.ordering import frame_for
 from ...search.proposals import Proposer
 from ...search.start import find_start
 from ...spectrum.problem import Problem, degree, scaling_for
@@ -27,7 +29,13 @@ from .root import RootGrowth
 
 class Run:
     def __init__(
-        self, system: System, state: State, request: Request, choice: Choice, monitor: Monitor
+        self,
+        system: System,
+        state: State,
+        request: Request,
+        choice: Choice,
+        monitor: Monitor,
+        earlier: Result | None = None,
     ) -> None:
         self._request, self._choice, self._monitor = request, choice, monitor
         self._limit = request.limit(choice.capacity())
@@ -40,16 +48,19 @@ class Run:
                 f"this system's length scales are too far apart for float64 at L = {state.L}; "
                 "give a lower L"
             )
-        self._problem = Problem(system, state, choice.backend, scaling_for(state, scales))
-        self._last = Grown(EMPTY, {})  # the last whole round
+        self._last = self._resumed(earlier) if earlier else Grown(EMPTY, {})  # the last whole round
+        space = Space(state, earlier.basis.frame if earlier else frame_for(system, state))
+        self._problem = Problem(system, space, choice.backend, scaling_for(state, scales))
         self._proposer: Proposer
         self._assessor: Assessor
 
-    def resume(self, basis: Basis, history: tuple[Step, ...]) -> None:
-        if self._limit < len(basis) and (self._request.size or self._request.max_size):
-            raise InputError(f"the saved basis has {len(basis)} functions; ask for no fewer")
-        basis.check(self._problem.state)
-        self._last = Grown(basis, {n: Fraction(e) for n, e in history if n < len(basis)})
+    def _resumed(self, earlier: Result) -> Grown:
+        if self._limit < earlier.size and (self._request.size or self._request.max_size):
+            raise InputError(f"the saved basis has {earlier.size} functions; ask for no fewer")
+        earlier.basis.check(earlier.state)
+        return Grown(
+            earlier.basis, {n: Fraction(e) for n, e in earlier.history if n < earlier.size}
+        )
 
     def execute(self) -> Result:
         """If the device fails and may be replaced, the work goes on from the last whole round."""
