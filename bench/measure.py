@@ -21,7 +21,7 @@ from bipolar_gpu.model.result import Result
 from bipolar_gpu.notation.problems import read_problem
 from bipolar_gpu.spectrum import eigen
 from bipolar_gpu.spectrum.eigen import Pencil, locate, refine
-from bipolar_gpu.spectrum.problem import PENALTY, Problem, crowding
+from bipolar_gpu.spectrum.problem import Problem, crowding
 
 Device = tuple[str, int | None]  # name and threads
 
@@ -52,7 +52,7 @@ def steps(result: Result, device: Device, repeats: int) -> dict[str, Any]:
         build, pencil = timed(lambda: pencil_of(problem, result), backend)
         eigensolve, root = timed(lambda: refine(pencil, index, *locate(pencil, index)), backend)
         backend.shifted(root.factor, pencil.h, pencil.s, root.sigma)
-        backend.add_diagonal(root.factor, PENALTY * pencil.magnitudes)
+        backend.add_diagonal(root.factor, problem.precision.penalty * pencil.magnitudes)
         backend.synchronize()
         factor, _ = timed(lambda: linalg.factor(backend, root.factor, result.size), backend)
         return [build, eigensolve, factor], root.energy
@@ -73,7 +73,9 @@ def large(size: int) -> dict[str, float]:
     linalg.factor(backend, warm, 300)
     build, (h, s) = timed(lambda: problem.matrices(basis))
     backend.shifted(h, h, s, -5.0)
-    backend.add_diagonal(h, PENALTY * crowding(size) * problem.magnitudes(basis, 5.0))
+    backend.add_diagonal(
+        h, problem.precision.penalty * crowding(size) * problem.magnitudes(basis, 5.0)
+    )
     factor, signs = timed(lambda: linalg.factor(backend, h, size))
     if not (signs > 0).all():
         raise RuntimeError("the large factorisation found a root below the lowest")

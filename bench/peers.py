@@ -11,11 +11,13 @@ import numpy as np
 from flint import arb, arb_mat, ctx
 from threadpoolctl import threadpool_limits
 
+from bipolar_gpu.algebra.scaling import Scaling
 from bipolar_gpu.algebra.surd import to_fraction
+from bipolar_gpu.algebra.symmetry import Space
 from bipolar_gpu.backends import linalg
 from bipolar_gpu.backends.cpu.backend import CpuBackend
 from bipolar_gpu.model.result import Result
-from bipolar_gpu.spectrum.problem import PENALTY, Problem
+from bipolar_gpu.spectrum.problem import Problem
 
 from .measure import pencil_of, timed
 
@@ -31,7 +33,9 @@ _MARGIN = 1e-7
 
 
 def _write_input(result: Result, path: Path) -> None:
-    problem = Problem.for_basis(result.system, result.state, CpuBackend(), result.basis)
+    # The baseline has one unit for all the pair sums.
+    space = Space(result.state)
+    problem = Problem(result.system, space, CpuBackend(), Scaling())
     magnitudes = pencil_of(problem, result).magnitudes
     arrays = []
     for plan in (problem.hamiltonian, problem.overlap):
@@ -39,8 +43,8 @@ def _write_input(result: Result, path: Path) -> None:
         assert program.pieces[:, 2].tolist() == [0, 1], (
             "the baseline takes one channel with exchange"
         )
-        arrays += [program.pieces, program.terms, program.weights, program.numbers]
-    arrays += [np.ldexp(result.basis.exponents.real, -problem.scaling.unit), PENALTY * magnitudes]
+        arrays += [program.pieces[:, :6], program.terms, program.weights, program.numbers]
+    arrays += [result.basis.exponents.real, problem.precision.penalty * magnitudes]
     arrays.append(np.array([float(result.energy) - _MARGIN]))
     path.write_bytes(b"".join(np.int64(array.size).tobytes() + array.tobytes() for array in arrays))
 

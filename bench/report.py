@@ -43,7 +43,7 @@ def ratios(data: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield f"Seconds for the whole process, {name}", f"{seconds:.3g}"
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence]) -> str:
+def table(header: Sequence[str], rows: Iterable[Sequence]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     cells = (
         [f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in line] for line in lines
@@ -61,9 +61,9 @@ def markdown(data: dict[str, Any]) -> str:
         "\n".join(
             f"- {d['name']}: {d['model'] if d['usable'] else d['reason']}" for d in data["devices"]
         ),
-        _table(("ratio or figure", "measured"), ratios(data)),
-        _table((f"seconds, Li+ 2^1P, N = {data['headline_size']}", *_STEPS[:3]), headline),
-        _table(keys, ([row[key] for key in keys] for row in data["grid"])),
+        table(("ratio or figure", "measured"), ratios(data)),
+        table((f"seconds, Li+ 2^1P, N = {data['headline_size']}", *_STEPS[:3]), headline),
+        table(keys, ([row[key] for key in keys] for row in data["grid"])),
         f"DGEMM: {data['dgemm_rate']:.3g} multiply-adds a second. "
         f"Greatest relative difference between answers: {data['disagreement']:.1e}.",
     ]

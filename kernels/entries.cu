@@ -18,10 +18,8 @@ extern "C" __global__ void shifted(
 ) {
     const long long line = (long long)blockIdx.x * blockDim.y + threadIdx.y;
     if (line >= lines) return;
-    const long long hi = line * ROW + threadIdx.x, lo = hi + LANES;
-    const Real value = normalise(Real{s[hi], s[lo]} * Real{-sigma, 0.0} + Real{h[hi], h[lo]});
-    out[hi] = value.hi;
-    out[lo] = value.lo;
+    const long long at = line * LINE + threadIdx.x;
+    write(out + at, LANES, normalise(multiply_add(read(s + at, LANES), Real{{-sigma}}, read(h + at, LANES))));
 }
 
 extern "C" __global__ void add_diagonal(
@@ -29,5 +27,5 @@ extern "C" __global__ void add_diagonal(
 ) {
     const Matrix a{data, stride, growth};
     const int i = blockIdx.x * blockDim.x + threadIdx.x;
-    if (i < count) a.set(i, i, normalise(a.get(i, i) + Real{values[i], 0.0}));
+    if (i < count) a.set(i, i, normalise(a.get(i, i) + Real{{values[i]}}));
 }

@@ -1,12 +1,13 @@
 // Products of a matrix with one vector, and substitution. The products run in blocks of 8 x 32
-// threads, which read 32 neighbouring rows of a panel: 4 KiB in one piece.
+// threads, which read 32 neighbouring rows of a panel in one piece.
 
-constexpr int ROWS = 32, SUBSTITUTION_BLOCK = 64;
+constexpr int SUBSTITUTION_BLOCK = 512;
 
-// out[j] += sign sum_k x[k, j] vector[k - first], or the same with x[k, j]^2; k <= j if upper.
+// out[0, j] += sign sum_k x[k, j] vector[k - first], with k <= j if x is upper. A second row of
+// blocks adds sum_k signs[k] x[k, j]^2 to out[1, j]. With a stride of 0, out is a vector.
 extern "C" __global__ void __launch_bounds__(LANES * ROWS) project(
-    double* out, double* data, int stride, int growth, const double* vector, int first, int top,
-    int bottom, int left, int right, double sign, int squared
+    double* out, int out_stride, double* data, int stride, int growth, const double* vector,
+    const double* signs, int first, int top, int bottom, int left, int right, double sign
 ) {
     __shared__ Real partial[ROWS][LANES];
     const Matrix x{data, stride, growth};
@@ -14,15 +15,18 @@ extern "C" __global__ void __launch_bounds__(LANES * ROWS) project(
     const int end = j >= right ? top : x.upper() ? min(bottom, j + 1) : bottom;
     Real total{};
     for (int k = top + slot; k < end; k += ROWS) {
-        const Real value = x.get(k, j), weight = item(vector, k - first);
-        total = normalise(value * (squared ? scale(value, weight.hi) : weight) + total);
+        const Real value = x.get(k, j);
+        total = normalise(multiply_add(value, blockIdx.y ? scale(value, signs[k]) : item(vector, k - first), total));
     }
     partial[slot][lane] = total;
     for (int half = ROWS / 2; half; half /= 2) {
         __syncthreads();
         if (slot < half) partial[slot][lane] = normalise(partial[slot][lane] + partial[slot + half][lane]);
     }
-    if (slot == 0 && j < right) set_item(out, j, normalise(item(out, j) + scale(partial[0][lane], sign)));
+    if (slot > 0 || j >= right) return;
+    double* at = out_stride ? Matrix{out, out_stride, 0}.at(blockIdx.y, j) : out + WORDS * j;
+    const int step = out_stride ? LANES : 1;
+    write(at, step, normalise(read(at, step) + scale(partial[0][lane], sign)));
 }
 
 // out[k] += sign sum over j > k of x[k, j] vector[j], for k < bottom.
@@ -35,7 +39,7 @@ extern "C" __global__ void __launch_bounds__(LANES * ROWS) combine(
     const int lane = threadIdx.x, slot = threadIdx.y, top = blockIdx.x * ROWS, k = top + slot;
     Real total{};
     for (int j = max(left, top) + lane; k < bottom && j < right; j += LANES)
-        if (j > k) total = normalise(x.get(k, j) * item(vector, j) + total);
+        if (j > k) total = normalise(multiply_add(x.get(k, j), item(vector, j), total));
     partial[slot][lane] = total;
     __syncthreads();
     if (lane == 0 && k < bottom) {
@@ -44,7 +48,7 @@ extern "C" __global__ void __launch_bounds__(LANES * ROWS) combine(
     }
 }
 
-// Solve with the diagonal block of up to 64 rows from `top`, in place; one thread a row.
+// Solve with the diagonal block of up to 512 rows from `top`, in place; one thread a row.
 extern "C" __global__ void __launch_bounds__(SUBSTITUTION_BLOCK) substitute_block(
     double* vector, double* data, int stride, int growth, int top, int size, int transposed
 ) {
@@ -60,6 +64,6 @@ extern "C" __global__ void __launch_bounds__(SUBSTITUTION_BLOCK) substitute_bloc
         }
         __syncthreads();
         if (transposed ? k < i && i < size : i < k)
-            total = normalise(u.get(top + min(i, k), top + max(i, k)) * -solved[k] + total);
+            total = normalise(multiply_add(u.get(top + min(i, k), top + max(i, k)), -solved[k], total));
     }
 }

@@ -1,155 +1,143 @@
 """Plans: exact matrix elements laid out as the tables that the kernels run.
 
-A piece's polynomial in x, y, z is rewritten in u = x/z, v = y/z and z, and evaluated by Horner's
-rule: rows in v, within blocks in u, within a sum in z. Each term's coefficient is a short sum of
-entries, number * weight, which a kernel folds once per ket.
+A piece's polynomial in x, y, z is rewritten in u = x/z, v = y/z and z (with y and z exchanged if
+the scaling is turned), and evaluated by Horner's rule: rows in v, within blocks in u, within a sum
+in z. Each term's coefficient is a short sum of entries, number * weight, which a kernel folds once
+per ket.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model.basis import Basis, pair_sums
 from ..model.doubledouble import split
-from ..model.errors import InputError, PrecisionError
+from ..model.errors import PrecisionError
 from ..model.state import Channel
 from .operators import ALPHA, GAMMA
+from .scaling import Scaling
 from .symmetry import Element, Piece
 
 ENDS_ROW, ENDS_BLOCK = 1, 2
-RANGE_BITS = 850  # leaves room for the low words, and for the coefficients
+_KEPT_ENTRIES = 1 << 22  # beyond this a plan forgets the channels that are not asked for
 
 
 class Program(NamedTuple):
     """The tables of a plan, one after another."""
 
-    pieces: np.ndarray  # int32 (P, 6): first term, end term, mirrored, powers of u, v, z
-    decays: np.ndarray  # float64 (P, 3, 2): added to the three pair sums
+    pieces: np.ndarray  # int32 (P, 7): first term, end term, mirrored, powers of u, v, z, turned
+    decays: np.ndarray  # float64 (P, 3, words): added to the three pair sums
     terms: np.ndarray  # int32 (T, 3): first entry, end entry, flags
     weights: np.ndarray  # int32 (E, 2): the two factors of an entry's weight
-    numbers: np.ndarray  # float64 (E, 2): hi and lo
-
-
-@dataclass(frozen=True)
-class Scaling:
-    """Powers of two that keep high powers of the inverse sums within float64.
-
-    Kernels see exponents divided by 2^unit, and return elements times 2^gain.
-    """
-
-    unit: int = 0
-    gain: int = 0
-
-    @property
-    def factor(self) -> Fraction:
-        return Fraction(2) ** self.gain
-
-    def covers(self, basis: Basis, degree: int) -> np.ndarray:
-        """Which functions keep every intermediate of a polynomial of this degree in range."""
-        return self.covers_sums(pair_sums(basis.exponents), degree)
-
-    def covers_sums(self, sums: np.ndarray, degree: int) -> np.ndarray:
-        with np.errstate(all="ignore"):
-            small, large = np.log2(sums.real), np.log2(abs(sums))
-            spread = large.max(axis=-1) - small.min(axis=-1)
-            offset = np.maximum(self.unit - small[..., 2] - 1, large[..., 2] + 1 - self.unit)
-            return np.maximum(spread, offset) * degree < RANGE_BITS
-
-    def require(self, basis: Basis, degree: int) -> None:
-        if not (covered := self.covers(basis, degree)).all():
-            raise InputError(
-                f"the exponents span too wide a range for float64 at this L (function "
-                f"{covered.argmin()}); remove the most extreme functions"
-            )
+    numbers: np.ndarray  # float64 (E, words)
 
 
 class Plan:
     """The tables of one operator, built when a pair of channels is first used."""
 
-    def __init__(self, element: Element, scaling: Scaling) -> None:
-        self.scaling = scaling
-        self._element = element
+    def __init__(self, element: Element, scaling: Scaling, words: int = 2) -> None:
+        self.scaling, self.words, self._element = scaling, words, element
+        self._clear()
+
+    def _clear(self) -> None:
         self._spans: dict[tuple[Channel, Channel], tuple[int, int]] = {}
+        self.longest = 0  # the most terms in one piece
         self.program = Program(
-            np.zeros((0, 6), np.int32),
-            np.zeros((0, 3, 2)),
+            np.zeros((0, 7), np.int32),
+            np.zeros((0, 3, self.words)),
             np.zeros((0, 3), np.int32),
             np.zeros((0, 2), np.int32),
-            np.zeros((0, 2)),
+            np.zeros((0, self.words)),
         )
-
-    @property
-    def longest(self) -> int:
-        """The most terms in one piece."""
-        return int(np.diff(self.program.pieces[:, :2]).max(initial=0))
 
     def spans(self, pairs: Iterable[tuple[Channel, Channel]]) -> np.ndarray:
         """The first and end piece in `program` for each (bra channel, ket channel)."""
         pairs = list(pairs)
-        tables = [self.program]
+        if not self._spans.keys() >= set(pairs):
+            if len(self.program.numbers) > _KEPT_ENTRIES and len(self._spans) > 2 * len(pairs):
+                self._clear()
+            self._extend(pairs)
+        return np.array([self._spans[pair] for pair in pairs], np.int32).reshape(-1, 2)
+
+    def _extend(self, pairs: list[tuple[Channel, Channel]]) -> None:
+        tables, spans = [self.program], dict(self._spans)
         pieces, _, terms, entries, _ = map(len, self.program)
-        spans = dict(self._spans)
         for pair in pairs:
             if pair not in spans:
                 first = pieces
                 for piece in self._element(*pair):
-                    table = _tabulate(piece, self.scaling, terms, entries)
-                    tables.append(table)
+                    tables.append(
+                        table := _tabulate(piece, self.scaling, self.words, terms, entries)
+                    )
                     pieces += 1
                     terms += len(table.terms)
                     entries += len(table.numbers)
                 spans[pair] = first, pieces
-        if len(spans) > len(self._spans):
-            self.program = Program(*map(np.concatenate, zip(*tables, strict=True)))
-            self._spans = spans
-        return np.array([spans[pair] for pair in pairs], np.int32).reshape(-1, 2)
+        self.program, self._spans = Program(*map(np.concatenate, zip(*tables, strict=True))), spans
+        self.longest = int(np.diff(self.program.pieces[:, :2]).max(initial=0))
 
 
-def _entries(piece: Piece, scaling: Scaling) -> dict[int, dict[int, dict[int, list]]]:
-    """[degree][power of u][power of v] -> the entries (weight, (hi, lo)) of that term."""
-    factor = piece.factor.approximate()
-    nested: dict[int, dict[int, dict[int, list]]] = {}
-    for weight, polynomial in piece.polynomials.items():
-        exponents = sum(ALPHA <= w <= GAMMA for w in weight)
-        for powers, value in polynomial.terms():
-            i, j, k = map(int, powers)
-            top, bottom = int(value.p) * factor.numerator, int(value.q) * factor.denominator
-            bits = scaling.gain + scaling.unit * (exponents - i - j - k)
-            try:
-                number = split(top << max(bits, 0), bottom << max(-bits, 0))
-            except OverflowError:
-                raise PrecisionError("the integrals exceed the range of float64") from None
-            row = nested.setdefault(i + j + k, {}).setdefault(i, {})
-            row.setdefault(j, []).append((weight, number))
-    return nested
+def _rounded(values: list, factor: Fraction, bits: np.ndarray, words: int) -> np.ndarray:
+    """Each rational times the factor and 2^bits, as a row of words."""
+    kept = 53 * words + 16
+    offset = factor.numerator.bit_length() - factor.denominator.bit_length() - kept
+    fixed = int(factor / Fraction(2) ** offset)
+    tops, bottoms = [int(v.p) * fixed << kept for v in values], [int(v.q) for v in values]
+    shifts = [t.bit_length() - b.bit_length() - kept for t, b in zip(tops, bottoms, strict=True)]
+    rest = [
+        (t >> s if s > 0 else t << -s) // b for t, b, s in zip(tops, bottoms, shifts, strict=True)
+    ]
+    columns = [list(map(float, rest))]
+    for _ in range(words - 1):
+        rest = [number - int(word) for number, word in zip(rest, columns[-1], strict=True)]
+        columns.append(list(map(float, rest)))
+    with np.errstate(all="ignore"):
+        numbers = np.ldexp(columns, (bits + shifts + offset - kept).astype(np.int32)).T
+    if not np.isfinite(numbers).all():
+        raise PrecisionError("the integrals exceed the range of float64")
+    return numbers
 
 
-def _tabulate(piece: Piece, scaling: Scaling, first_term: int, first_entry: int) -> Program:
-    nested = _entries(piece, scaling)
-    least_z = min(nested)
-    least_u = min(i for block in nested.values() for i in block)
-    least_v = min(j for block in nested.values() for row in block.values() for j in row)
-    terms: list[tuple[int, int, int]] = []
-    entries: list = []
-    for degree in range(max(nested), least_z - 1, -1):
-        block = nested.get(degree, {})
-        for i in range(max(block, default=least_u), least_u - 1, -1):
-            row = block.get(i, {})
-            for j in range(max(row, default=least_v), least_v - 1, -1):
-                start = first_entry + len(entries)
-                entries += row.get(j, [])
-                flags = 0 if j > least_v else ENDS_ROW if i > least_u else ENDS_ROW | ENDS_BLOCK
-                terms.append((start, first_entry + len(entries), flags))
+def _tabulate(
+    piece: Piece, scaling: Scaling, words: int, first_term: int, first_entry: int
+) -> Program:
+    parts = piece.polynomials
+    powers = np.array([int(n) for p in parts.values() for m in p.monoms() for n in m]).reshape(
+        -1, 3
+    )
+    weights = np.repeat(np.array(list(parts), np.int32), [len(p) for p in parts.values()], axis=0)
+    exponents = ((weights >= ALPHA) & (weights <= GAMMA)).sum(axis=1)
+    bits = scaling.gain + scaling.unit * exponents - powers @ scaling.units
+    values = [value for p in parts.values() for value in p.coeffs()]
+    numbers = _rounded(values, piece.factor.approximate(), bits, words)
+
+    # Horner's rule runs down from each highest power, through the zeros, to the lowest of all.
+    ranks = np.stack([powers[:, 0], powers[:, 1 + scaling.turned], powers.sum(axis=1)])
+    least = ranks.min(axis=1)
+    i, j, n = ranks - least[:, None]
+    lengths = np.zeros((n.max() + 1, i.max() + 1), int)
+    lengths[:, 0] = 1
+    np.maximum.at(lengths, (n, i), j + 1)
+    lengths = lengths[::-1, ::-1]
+    lengths = np.maximum(lengths, np.maximum.accumulate(lengths > 0, axis=1))
+    ends = lengths.cumsum().reshape(lengths.shape)
+    places = ends[::-1, ::-1][n, i] - 1 - j
+    flags = np.zeros(ends[-1, -1], int)
+    flags[ends[lengths > 0] - 1] = ENDS_ROW
+    flags[ends[:, -1] - 1] |= ENDS_BLOCK
+    order = np.argsort(places, kind="stable")
+    bounds = first_entry + np.searchsorted(places[order], np.arange(len(flags) + 1))
+
     total = sum(piece.decay)
-    decays = [(total - mu) / Fraction(2) ** scaling.unit for mu in piece.decay]
-    header = first_term, first_term + len(terms), piece.mirrored, least_u, least_v, least_z
+    decays = [
+        (total - mu) / Fraction(2) ** u for mu, u in zip(piece.decay, scaling.units, strict=True)
+    ]
+    header = first_term, first_term + len(flags), piece.mirrored, *least, scaling.turned
     return Program(
         np.array([header], np.int32),
-        np.array([[split(mu.numerator, mu.denominator) for mu in decays]]),
-        np.array(terms, np.int32),
-        np.array([weight for weight, _ in entries], np.int32),
-        np.array([number for _, number in entries]),
+        np.array([[split(mu.numerator, mu.denominator, words) for mu in decays]]),
+        np.stack([bounds[:-1], bounds[1:], flags], axis=1).astype(np.int32),
+        weights[order],
+        np.ascontiguousarray(numbers[order]),
     )

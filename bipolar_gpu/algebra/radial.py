@@ -1,8 +1,9 @@
 """Polynomials in the three distances, and their exact integrals against an exponential."""
 
+import operator
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
 from math import factorial, prod
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
@@ -19,7 +20,12 @@ VOLUME = R32 * R31 * R21
 # Polynomials in x = 1/(beta + gamma), y = 1/(alpha + gamma) and z = 1/(alpha + beta).
 INVERSE_SUMS = fmpq_mpoly_ctx.get(("x", "y", "z"), "lex")
 
-_factorial = cache(factorial)
+_JACOBIAN = 2 * prod(INVERSE_SUMS.gens())
+
+
+@lru_cache(1 << 16)
+def _gammas(powers: tuple) -> fmpq:
+    return fmpq(prod(factorial(int(n)) for n in powers))
 
 
 def monomial(powers: Sequence[int]) -> fmpq_mpoly:
@@ -53,8 +59,7 @@ def collapse(integrand: fmpq_mpoly) -> fmpq_mpoly:
     In perimetric coordinates (Jacobian 2) each monomial separates into three Gamma integrals.
     All cancellation between the monomials of the distances happens here, among rationals.
     """
-    integrals = {
-        (i, j, k): value * (_factorial(int(i)) * _factorial(int(j)) * _factorial(int(k)))
-        for (i, j, k), value in perimetric(integrand).terms()
-    }
-    return INVERSE_SUMS.from_dict(integrals) * 2 * prod(INVERSE_SUMS.gens())
+    expanded = perimetric(integrand)
+    monomials = expanded.monoms()
+    values = map(operator.mul, expanded.coeffs(), map(_gammas, monomials))
+    return INVERSE_SUMS.from_dict(dict(zip(monomials, values, strict=True))) * _JACOBIAN

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..algebra import operators
-from ..algebra.plan import Plan, Scaling
+from ..algebra.plan import Plan
+from ..algebra.scaling import Scaling
 from ..algebra.symmetry import Space, element
 from ..backends import linalg
 from ..backends.interface import Backend
 from ..backends.session import on_device
-from ..model.basis import Basis
+from ..model.basis import Basis, pair_sums
 from ..model.doubledouble import DoubleDouble
 from ..model.errors import InputError, PrecisionError
 from ..model.numbers import Number
@@ -20,7 +21,7 @@ from ..model.result import Result
 from ..model.state import State
 from ..model.system import System
 from ..notation.problems import read_problem
-from ..spectrum.problem import Problem, degree, scaling_of
+from ..spectrum.problem import Problem, degree, require_range, scaling_of
 from ..storage.disk import FilePath, check_writable, replacing
 from ..storage.results import as_result
 
@@ -87,16 +88,13 @@ def reduced_matrix(
     factor = stretched_factor(bra_state.L, operator.L, ket_state.L)
     if not factor:
         return DoubleDouble.from_floats(np.zeros((len(bra), len(ket))))
-    widest = max(bra_state, ket_state, key=degree)
+    left, right = Space(bra_state, bra.frame), Space(ket_state, ket.frame)
+    widest = max(left, right, key=lambda space: space.state.L)
     both = Basis((0, 0), np.concatenate([bra.exponents, ket.exponents]))
     scaling = scaling_of(widest, both)
-    scaling.require(both, degree(widest) + operator.l1 + operator.l2 + sum(operator.powers))
-    exact = element(
-        operators.tensor(operator),
-        Space(bra_state, bra.frame),
-        Space(ket_state, ket.frame),
-        symmetric=False,
-    )
+    powers = degree(widest.state) + operator.l1 + operator.l2 + sum(operator.powers)
+    require_range(scaling.covers_sums(pair_sums(both.exponents), powers))
+    exact = element(operators.tensor(operator), left, right, symmetric=False)
 
     def work(backend: Backend) -> DoubleDouble:
         matrix = linalg.block(backend, Plan(exact, scaling), bra, ket)

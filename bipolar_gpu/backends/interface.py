@@ -8,10 +8,9 @@ import numpy as np
 
 from ..algebra.plan import Plan
 from ..model.basis import Basis
-from ..model.doubledouble import DoubleDouble
+from ..model.doubledouble import KINDS, MultiFloat
 
 LANES = 8  # columns in a panel
-ROW = 2 * LANES  # float64 words in a panel's row
 FACTOR_BLOCK = 64  # the most rows that `factor_block` takes
 
 
@@ -19,17 +18,11 @@ def panels(columns: int) -> int:
     return -(-columns // LANES)
 
 
-def words(rows: int, columns: int, upper: bool) -> int:
-    """The float64 words that a matrix takes."""
-    count = panels(columns)
-    return ROW * (LANES * count * (count + 1) // 2 if upper else rows * count)
-
-
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """A double-double matrix, stored as panels of 8 columns.
+    """A matrix of numbers in several words, stored as panels of 8 columns.
 
-    A panel is contiguous, row after row, each row 8 high words and then 8 low words. That is the
+    A panel is contiguous, row after row, each row 8 high words and then the lower ones. That is the
     packed form that products want for both operands, so nothing is ever repacked. In an `upper`
     matrix each panel ends with its diagonal tile; entries below the diagonal mean nothing.
     """
@@ -38,21 +31,32 @@ class Matrix:
     rows: int
     columns: int
     upper: bool
+    words: int
 
     @property
-    def layout(self) -> tuple[int, int]:
-        """(stride, growth): panel p starts at word p * stride + growth * p * (p - 1) / 2."""
-        return (ROW * LANES, ROW * LANES) if self.upper else (ROW * self.rows, 0)
+    def layout(self) -> tuple[int, int, int]:
+        """(stride, growth, line): panel p starts at p * stride + growth * p * (p - 1) / 2."""
+        line = self.words * LANES
+        return (line * LANES, line * LANES, line) if self.upper else (line * self.rows, 0, line)
 
 
 class Backend(ABC):
-    """Double-double kernels. A factor is A = U^T diag(signs) U, with U upper triangular.
+    """Kernels in `words` words. A factor is A = U^T diag(signs) U, with U upper triangular.
 
     `rows`, `depth` and `columns` are ranges of step 1. An operation that writes a range of
-    columns may write the whole panels that it touches.
+    columns may write the whole panels that it touches. Signs may be on the host or on the device.
     """
 
     name: str
+    words: int
+
+    @abstractmethod
+    def with_words(self, words: int) -> "Backend":
+        """The same device in another precision."""
+
+    @property
+    def number(self) -> type[MultiFloat]:
+        return KINDS[self.words]
 
     @abstractmethod
     def free_bytes(self) -> int:
@@ -72,23 +76,20 @@ class Backend(ABC):
     def _evaluate(
         self, plan: Plan, bra: Basis, ket: Basis, out: Matrix, row: int, sigma: float, paired: bool
     ) -> None:
-        """If `paired`, rows 0 and 1 take each ket with its own bra's real and imaginary part."""
+        """If `paired`, two rows take each ket with its own bra's real and imaginary part."""
 
     def evaluate(
         self, plan: Plan, bra: Basis, ket: Basis, out: Matrix, row: int = 0, sigma: float = 0.0
     ) -> None:
-        """out[row + i, j] = <bra_i|plan|ket_j>; of an upper matrix, the upper triangle alone."""
+        """out[row + i, j] = <bra_i|plan|ket_j>; of an upper matrix, that triangle alone."""
         if len(bra) and len(ket):
             self._evaluate(plan, bra, ket, out, row, sigma, False)
 
-    def evaluate_paired(
-        self, plan: Plan, bra: Basis, ket: Basis, sigma: float = 0.0
-    ) -> DoubleDouble:
-        """<bra_i|plan|ket_i>, where each bra has its ket's channel."""
-        out = self.matrix(2, len(ket))
-        self._evaluate(plan, bra, ket, out, 0, sigma, True)
-        words = self.to_host(out.data).reshape(-1, 2, 2, LANES).transpose(2, 1, 0, 3)
-        return DoubleDouble(*words.reshape(2, 2, -1)[:, 1 * bra.imaginary, np.arange(len(ket))])
+    def evaluate_diagonal(
+        self, plan: Plan, bra: Basis, ket: Basis, out: Matrix, row: int = 0, sigma: float = 0.0
+    ) -> None:
+        """out[row + bra_i.imaginary, i] = <bra_i|plan|ket_i>, for equal channels."""
+        self._evaluate(plan, bra, ket, out, row, sigma, True)
 
     @abstractmethod
     def update(
@@ -113,23 +114,30 @@ class Backend(ABC):
         """
 
     @abstractmethod
-    def factor_block(self, a: Matrix, rows: range) -> np.ndarray:
-        """Factor a diagonal block in place. Returns its signs; 0 marks a breakdown."""
+    def factor_block(self, a: Matrix, rows: range, signs: Any) -> None:
+        """Factor a diagonal block in place, and set its signs on the device; 0 is a breakdown."""
 
     @abstractmethod
-    def substitute(self, u: Matrix, vector: DoubleDouble, transposed: bool) -> DoubleDouble:
+    def substitute(self, u: Matrix, vector: MultiFloat, transposed: bool) -> MultiFloat:
         """U^-1 vector, or U^-T vector, with the leading part of U that matches its length."""
 
     @abstractmethod
-    def project(self, x: Matrix, vector: DoubleDouble, first: int, columns: int) -> DoubleDouble:
-        """sum_k x[first + k, j] vector[k] for each column j."""
+    def accumulate(
+        self,
+        out: Matrix,
+        x: Matrix,
+        vector: MultiFloat,
+        first: int,
+        signs: np.ndarray | None = None,
+    ) -> None:
+        """out[0, j] += sum_k x[first + k, j] vector[k], for each column of out.
+
+        Given signs, out[1, j] += sum over the same rows of signs[k] x[k, j]^2. Several results
+        can thus share one download.
+        """
 
     @abstractmethod
-    def squares(self, x: Matrix, signs: np.ndarray, rows: range, columns: int) -> DoubleDouble:
-        """sum over k in rows of signs[k] x[k, j]^2 for each column j."""
-
-    @abstractmethod
-    def multiply(self, a: Matrix, vector: DoubleDouble) -> DoubleDouble:
+    def multiply(self, a: Matrix, vector: MultiFloat) -> MultiFloat:
         """The symmetric matrix whose upper triangle is `a`, times a vector."""
 
     @abstractmethod
@@ -158,7 +166,9 @@ class Backend(ABC):
         """Give back the memory of matrices that are no longer in use."""
 
     def matrix(self, rows: int, columns: int) -> Matrix:
-        return Matrix(self.zeros(words(rows, columns, False)), rows, columns, False)
+        data = self.zeros(self.words * LANES * rows * panels(columns))
+        return Matrix(data, rows, columns, False, self.words)
 
     def triangle(self, size: int) -> Matrix:
-        return Matrix(self.zeros(words(size, size, True)), size, size, True)
+        tiles = panels(size) * (panels(size) + 1) // 2
+        return Matrix(self.zeros(self.words * LANES**2 * tiles), size, size, True, self.words)

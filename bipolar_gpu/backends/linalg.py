@@ -4,8 +4,8 @@ import numpy as np
 
 from ..algebra.plan import Plan
 from ..model.basis import Basis
-from ..model.doubledouble import DoubleDouble
-from .interface import FACTOR_BLOCK, LANES, ROW, Backend, Matrix, panels
+from ..model.doubledouble import MultiFloat, from_words
+from .interface import FACTOR_BLOCK, LANES, Backend, Matrix, panels
 
 _OUTER_BLOCK = 256
 
@@ -16,33 +16,34 @@ def _stored(size: int) -> np.ndarray:
     return np.arange(count * LANES) < LANES * np.arange(1, count + 1)[:, None]
 
 
-def download(backend: Backend, matrix: Matrix) -> DoubleDouble:
+def download(backend: Backend, matrix: Matrix) -> MultiFloat:
     """As ordinary arrays; an upper matrix comes back as the symmetric one."""
-    data = backend.to_host(matrix.data).reshape(-1, 2, LANES)
+    data = backend.to_host(matrix.data).reshape(-1, matrix.words, LANES)
     count = panels(matrix.columns)
-    halves = []
-    for half in range(2):
+    words = []
+    for word in range(matrix.words):
         if matrix.upper:
             tiles = np.zeros((count, count * LANES, LANES))
-            tiles[_stored(matrix.rows)] = data[:, half]
+            tiles[_stored(matrix.rows)] = data[:, word]
         else:
-            tiles = data[:, half].reshape(count, matrix.rows, LANES)
+            tiles = data[:, word].reshape(count, matrix.rows, LANES)
         full = tiles.transpose(1, 0, 2).reshape(tiles.shape[1], count * LANES)
         full = full[: matrix.rows, : matrix.columns]
-        halves.append(
+        words.append(
             np.where(np.tri(len(full), dtype=bool), full.T, full) if matrix.upper else full
         )
-    return DoubleDouble(*halves)
+    return from_words(words)
 
 
-def upload(backend: Backend, values: DoubleDouble, *, upper: bool) -> Matrix:
+def upload(backend: Backend, values: MultiFloat, *, upper: bool) -> Matrix:
     rows, columns = values.shape
     count = panels(columns)
-    padded = np.zeros((2, count * LANES if upper else rows, count * LANES))
-    padded[0, :rows, :columns], padded[1, :rows, :columns] = values.hi, values.lo
-    tiles = padded.reshape(2, -1, count, LANES).transpose(2, 1, 0, 3)
-    data = tiles[_stored(rows)] if upper else np.ascontiguousarray(tiles)
-    return Matrix(backend.to_device(data.reshape(-1, ROW).ravel()), rows, columns, upper)
+    padded = np.zeros((backend.words, count * LANES if upper else rows, count * LANES))
+    for word, part in zip(padded, values.words, strict=False):
+        word[:rows, :columns] = part
+    tiles = padded.reshape(backend.words, -1, count, LANES).transpose(2, 1, 0, 3)
+    data = tiles[_stored(rows)] if upper else tiles
+    return Matrix(backend.to_device(data.ravel()), rows, columns, upper, backend.words)
 
 
 def build(backend: Backend, plan: Plan, basis: Basis, sigma: float = 0.0) -> Matrix:
@@ -58,16 +59,29 @@ def block(backend: Backend, plan: Plan, bra: Basis, ket: Basis, sigma: float = 0
     return matrix
 
 
+def paired(backend: Backend, plan: Plan, bra: Basis, ket: Basis, sigma: float = 0.0) -> MultiFloat:
+    """<bra_i|plan|ket_i>, where each bra has its ket's channel."""
+    out = backend.matrix(2, len(ket))
+    backend.evaluate_diagonal(plan, bra, ket, out, 0, sigma)
+    return download(backend, out)[1 * bra.imaginary, np.arange(len(ket))]
+
+
+def project(backend: Backend, x: Matrix, vector: MultiFloat) -> MultiFloat:
+    """sum_k x[k, j] vector[k] for each column j."""
+    out = backend.matrix(1, x.columns)
+    backend.accumulate(out, x, vector, 0)
+    return download(backend, out)[0]
+
+
 def contract(
-    backend: Backend, plan: Plan, bra: Basis, coefficients: DoubleDouble, ket: Basis
-) -> DoubleDouble:
+    backend: Backend, plan: Plan, bra: Basis, coefficients: MultiFloat, ket: Basis
+) -> MultiFloat:
     """<psi|plan|ket_j> for each j, without ever holding the whole matrix."""
     step = max(512, 2**22 // len(bra))
-    total = DoubleDouble.from_floats([])
+    total = backend.number.from_floats([])
     for start in range(0, len(ket), step):
-        part = ket[start : start + step]
-        elements = block(backend, plan, bra, part)
-        total = total.joined(backend.project(elements, coefficients, 0, len(part)))
+        elements = block(backend, plan, bra, ket[start : start + step])
+        total = total.joined(project(backend, elements, coefficients))
     return total
 
 
@@ -77,12 +91,12 @@ def factor(backend: Backend, a: Matrix, size: int) -> np.ndarray:
     Right-looking and blocked twice, so that the serial diagonal blocks are small while the
     trailing updates, which are parallel in two dimensions, are deep. There is no pivoting.
     """
-    signs = np.ones(size)
+    signs = backend.zeros(size)
     for outer in range(0, size, _OUTER_BLOCK):
         end = min(outer + _OUTER_BLOCK, size)
         for start in range(outer, end, FACTOR_BLOCK):
             rows = range(start, min(start + FACTOR_BLOCK, end))
-            signs[rows.start : rows.stop] = backend.factor_block(a, rows)
+            backend.factor_block(a, rows, signs)
             if rows.stop < end:
                 rest = range(rows.stop, end)
                 backend.solve(a, signs, a, start, rows, rest)
@@ -91,11 +105,11 @@ def factor(backend: Backend, a: Matrix, size: int) -> np.ndarray:
             rows, rest = range(outer, end), range(end, size)
             backend.solve(a, signs, a, outer, rows, rest)
             backend.update(a, a, a, signs, rows, rest, rest)
-    return signs
+    return backend.to_host(signs)
 
 
-def apply_inverse(
-    backend: Backend, u: Matrix, signs: np.ndarray, vector: DoubleDouble
-) -> DoubleDouble:
+def apply_inverse(backend: Backend, u: Matrix, signs: np.ndarray, vector: MultiFloat) -> MultiFloat:
     """A^-1 vector, from the factor of A."""
-    return backend.substitute(u, backend.substitute(u, vector, True) * signs, False)
+    return backend.substitute(
+        u, backend.substitute(u, vector, True).each(np.multiply, signs), False
+    )

@@ -3,10 +3,11 @@
 import numpy as np
 
 from ..algebra import operators
-from ..algebra.plan import Plan, Scaling
+from ..algebra.plan import Plan
+from ..algebra.scaling import Scaling
 from ..algebra.symmetry import Space, element
 from ..model.basis import Basis
-from ..model.doubledouble import DoubleDouble
+from ..model.doubledouble import DoubleDouble, MultiFloat
 from ..model.errors import DeviceError
 from ..model.state import State
 from ..model.system import System
@@ -15,17 +16,17 @@ from .cpu.backend import CpuBackend
 from .interface import Backend
 
 _SIZE = 75  # more than one block, and no multiple of a tile
-_TOLERANCE = 1e-28
+_TOLERANCES = {2: 1e-28, 3: 1e-41}  # by words
 
 
-def _answers(backend: Backend) -> dict[str, DoubleDouble]:
+def _answers(backend: Backend) -> dict[str, MultiFloat]:
     rng, state = np.random.default_rng(0), State(1, exchange="symmetric")
     hamiltonian = operators.hamiltonian(System([1, 1, 3], [-1, -1, 2]))
-    plan = Plan(element(hamiltonian, Space(state), Space(state)), Scaling())
+    plan = Plan(element(hamiltonian, Space(state), Space(state)), Scaling(), backend.words)
     exponents = rng.uniform(0.9, 1.1, (11, 3))
     bases = {
         "real elements": Basis((1, 0), exponents),
-        "complex elements": Basis((1, 0), exponents + 0.3j, np.arange(11) % 2),
+        "complex elements": Basis((1, 0), exponents[np.arange(11) // 2] + 0.3j, np.arange(11) % 2),
     }
     answers = {
         name: linalg.download(backend, linalg.build(backend, plan, basis, -2.0))
@@ -42,9 +43,12 @@ def _answers(backend: Backend) -> dict[str, DoubleDouble]:
 
 
 def self_test(backend: Backend) -> None:
-    expected = _answers(CpuBackend(1))
+    expected = _answers(CpuBackend(1, backend.words))
     for name, found in _answers(backend).items():
-        if not abs((found - expected[name]).hi).max() <= _TOLERANCE * abs(expected[name].hi).max():
+        if (
+            not abs((found - expected[name]).hi).max()
+            <= _TOLERANCES[backend.words] * abs(expected[name].hi).max()
+        ):
             raise DeviceError(
                 f"{backend.name} failed its self-test: its {name} differ from the CPU's; "
                 "update the driver and the CUDA toolkit, or use the cpu"

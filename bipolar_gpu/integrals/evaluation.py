@@ -15,8 +15,9 @@ import numpy as np
 from flint import ctx, fmpq_mpoly
 
 from ..algebra.operators import NO_DECAY, ONE
-from ..algebra.plan import Plan, Scaling
+from ..algebra.plan import Plan
 from ..algebra.radial import INVERSE_SUMS, collapse
+from ..algebra.scaling import RANGE_BITS, Scaling
 from ..algebra.surd import Surd, rational, to_fraction
 from ..algebra.symmetry import Piece
 from ..backends import linalg
@@ -136,13 +137,17 @@ class Integral:
         found = [
             linalg.download(backend, linalg.block(backend, plan, bra, ket))
             if all_pairs
-            else backend.evaluate_paired(plan, bra, ket)
+            else linalg.paired(backend, plan, bra, ket)
             for plan in plans
         ]
         with np.errstate(all="ignore"):
             error = _ROUNDING_PER_DEGREE * degree * abs(found[-1].hi)
             trusted = error < max(_RELATIVE_ERROR[precision], 2e-31 * degree) * abs(found[0].hi)
-            trusted &= scaling.covers_sums(sums / 2, degree) & (abs(found[0].hi) > 1e-270)
+            trusted &= (
+                scaling.covers_sums(sums / 2, degree)
+                & (np.ptp(np.log2(sums), axis=-1) * degree < RANGE_BITS)
+                & (abs(found[0].hi) > 1e-270)
+            )
             hi, lo = (np.ldexp(word, -scaling.gain) for word in (found[0].hi, found[0].lo))
             trusted &= (abs(hi) > _SMALLEST[precision]) & (abs(hi) < 1e307)
         return DoubleDouble(hi, lo), trusted

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -71,10 +72,16 @@ class Basis:
         return len(self.exponents)
 
     def __getitem__(self, index: Any) -> Basis:
-        arrays = self.channels[index], self.exponents[index], self.imaginary[index]
+        arrays = [self.channels, self.exponents, self.imaginary]
+        if isinstance(index, np.ndarray) and index.dtype == np.intp:  # several times quicker
+            arrays = [array.take(index, 0) for array in arrays]
+        else:
+            arrays = [array[index] for array in arrays]
         if arrays[1].shape[1:] != (3,):
-            return Basis(*arrays, frame=self.frame)
-        return object.__new__(Basis)._hold(*arrays, self.frame)  # they need no second check
+            return Basis(arrays[0], arrays[1], arrays[2], frame=self.frame)
+        return object.__new__(Basis)._hold(
+            arrays[0], arrays[1], arrays[2], self.frame
+        )  # they need no second check
 
     def __add__(self, other: Basis) -> Basis:
         if len(self) and len(other) and self.frame != other.frame:
@@ -86,9 +93,24 @@ class Basis:
             (self if len(self) else other).frame,
         )
 
-    @property
+    @cached_property
     def is_complex(self) -> bool:
         return bool(self.exponents.imag.any())
+
+    @cached_property
+    def twins(self) -> np.ndarray:
+        """For each function, the other part of the same exponential, or -1."""
+        if not self.imaginary.any():
+            return np.full(len(self), -1)
+        order = np.argsort(self.exponents.sum(axis=1).real + self.exponents[:, 2].imag)
+        a, b = order[:-1], order[1:]
+        same = self.imaginary[a] != self.imaginary[b]
+        same &= (self.exponents[a] == self.exponents[b]).all(axis=1)
+        same &= (self.channels[a] == self.channels[b]).all(axis=1)
+        same[1:] &= ~same[:-1]
+        twins = np.full(len(self), -1)
+        twins[a[same]], twins[b[same]] = b[same], a[same]
+        return twins
 
     def envelope(self) -> Basis:
         """The functions without their oscillation."""

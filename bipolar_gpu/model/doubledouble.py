@@ -1,18 +1,21 @@
-"""Arrays of double-double numbers on the host. Matrix-sized work belongs to the backends."""
+"""Arrays of numbers in two or three float64 words, on the host.
+
+Matrix-sized work belongs to the backends. A result has as many words as its longer operand.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from .errors import PrecisionError
-from .numbers import to_decimal
+from .numbers import held_digits, to_decimal
 
 
 def two_sum(a: Any, b: Any) -> tuple[Any, Any]:
@@ -20,6 +23,24 @@ def two_sum(a: Any, b: Any) -> tuple[Any, Any]:
     total = a + b
     part = total - a
     return total, (a - (total - part)) + (b - part)
+
+
+def add_at(words: list, level: int, term: Any) -> None:
+    """Add a term to one word, and each rounding error to the next. None stands for zero."""
+    for k in range(level, len(words)):
+        if words[k] is None or k == len(words) - 1:
+            words[k] = term if words[k] is None else words[k] + term
+            return
+        words[k], term = two_sum(words[k], term)
+
+
+def normalised(words: Sequence) -> tuple:
+    """The same sum, with each word below the rounding of the one before."""
+    words = list(words)
+    for _ in range(len(words) - 1):
+        for k in range(len(words) - 1):
+            words[k], words[k + 1] = two_sum(words[k], words[k + 1])
+    return tuple(words)
 
 
 def _two_prod(a: Any, b: Any) -> tuple[Any, Any]:
@@ -31,29 +52,51 @@ def _two_prod(a: Any, b: Any) -> tuple[Any, Any]:
     return product, ((a_hi * b_hi - product) + a_hi * b_lo + a_lo * b_hi) + a_lo * b_lo
 
 
-def split(numerator: int, denominator: int) -> tuple[float, float]:
-    """The double-double nearest to a ratio of integers."""
-    hi = numerator / denominator
-    top, bottom = hi.as_integer_ratio()
-    return hi, (numerator * bottom - top * denominator) / (denominator * bottom)
+def split(numerator: int, denominator: int, words: int = 2) -> tuple[float, ...]:
+    """The words nearest to a ratio of integers."""
+    found = [numerator / denominator]
+    for _ in range(words - 1):
+        top, bottom = found[-1].as_integer_ratio()
+        numerator, denominator = numerator * bottom - top * denominator, denominator * bottom
+        found.append(numerator / denominator)
+    return tuple(found)
 
 
-@dataclass(frozen=True, eq=False)
-class DoubleDouble:
-    """The unevaluated sum `hi + lo` of two float64 arrays of one shape: about 32 digits."""
+def from_words(words: Iterable) -> MultiFloat:
+    words = tuple(words)
+    return KINDS[len(words)](*words)
 
+
+class MultiFloat:
+    """The unevaluated sum of a few float64 arrays of one shape, the largest being `hi`."""
+
+    WORDS: ClassVar[int]
     hi: np.ndarray
     lo: np.ndarray
 
-    @classmethod
-    def from_floats(cls, values: Any) -> DoubleDouble:
-        hi = np.array(values, dtype=float)
-        return cls(hi, np.zeros_like(hi))
+    @property
+    def words(self) -> tuple[np.ndarray, ...]:
+        return tuple(vars(self).values())
 
     @classmethod
-    def from_exact(cls, values: Iterable[Fraction | Decimal]) -> DoubleDouble:
-        pairs = np.array([split(*value.as_integer_ratio()) for value in values]).reshape(-1, 2)
-        return cls(pairs[:, 0].copy(), pairs[:, 1].copy())
+    def from_floats(cls, values: Any) -> Self:
+        hi = np.array(values, dtype=float)
+        return cls(hi, *(np.zeros_like(hi) for _ in range(cls.WORDS - 1)))  # type: ignore[call-arg]
+
+    @classmethod
+    def from_exact(cls, values: Iterable[Fraction | Decimal]) -> Self:
+        rows = np.array([split(*value.as_integer_ratio(), cls.WORDS) for value in values])
+        return cls(*rows.reshape(-1, cls.WORDS).T.copy())
+
+    def stacked(self, words: int) -> np.ndarray:
+        """That many words along a new first axis."""
+        stack = np.zeros((words, *self.shape))
+        stack[: self.WORDS] = self.words[:words]
+        return stack
+
+    def each(self, function: Any, *arguments: Any) -> Self:
+        """With a function that rounds nothing applied to each word."""
+        return type(self)(*(function(word, *arguments) for word in self.words))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -62,46 +105,83 @@ class DoubleDouble:
     def __len__(self) -> int:
         return len(self.hi)
 
-    def __getitem__(self, index: Any) -> DoubleDouble:
-        return DoubleDouble(self.hi[index], self.lo[index])
+    def __getitem__(self, index: Any) -> Self:
+        return type(self)(*(word[index] for word in self.words))
 
-    def __neg__(self) -> DoubleDouble:
-        return DoubleDouble(-self.hi, -self.lo)
+    def __neg__(self) -> Self:
+        return self.each(np.negative)
 
-    def __add__(self, other: DoubleDouble) -> DoubleDouble:
-        hi, error = two_sum(self.hi, other.hi)
-        return DoubleDouble(*two_sum(hi, error + (self.lo + other.lo)))
+    def __add__(self, other: MultiFloat) -> MultiFloat:
+        short, long = sorted((self.words, other.words), key=len)
+        total = list(long)
+        for level, word in enumerate(short):
+            add_at(total, level, word)
+        return from_words(normalised(total))
 
-    def __sub__(self, other: DoubleDouble) -> DoubleDouble:
+    def __sub__(self, other: MultiFloat) -> MultiFloat:
         return self + -other
 
-    def __mul__(self, other: DoubleDouble | Fraction | np.ndarray | float) -> DoubleDouble:
-        factor: tuple[Any, Any]
-        if isinstance(other, DoubleDouble):
-            factor = other.hi, other.lo
+    def __mul__(self, other: MultiFloat | Fraction | np.ndarray | float) -> MultiFloat:
+        factor: tuple
+        if isinstance(other, MultiFloat):
+            factor = other.words
         elif isinstance(other, Fraction):
-            factor = split(other.numerator, other.denominator)
+            factor = split(other.numerator, other.denominator, self.WORDS)
         else:
-            factor = other, 0.0
-        hi, error = _two_prod(self.hi, factor[0])
-        return DoubleDouble(*two_sum(hi, error + (self.hi * factor[1] + self.lo * factor[0])))
+            factor = (other,)
+        total: list = [None] * max(self.WORDS, len(factor))
+        for i, a in enumerate(self.words):
+            for j, b in enumerate(factor[: len(total) - i]):
+                terms = (a * b,) if i + j == len(total) - 1 else _two_prod(a, b)
+                for level, term in enumerate(terms, i + j):
+                    add_at(total, level, term)
+        return from_words(normalised(total))
 
-    def joined(self, other: DoubleDouble) -> DoubleDouble:
-        return DoubleDouble(np.append(self.hi, other.hi), np.append(self.lo, other.lo))
+    def joined(self, other: MultiFloat) -> MultiFloat:
+        words = max(self.WORDS, other.WORDS)
+        return from_words(np.concatenate([self.stacked(words), other.stacked(words)], axis=1))
 
-    def dot(self, other: DoubleDouble) -> Fraction:
+    def dot(self, other: MultiFloat) -> Fraction:
         """The scalar product of two vectors; the sum adds no error to that of the products."""
         product = self * other
         if not np.isfinite(product.hi).all():
             raise PrecisionError("a product left the range of float64; rescale the basis")
-        terms = [*product.hi.tolist(), *product.lo.tolist()]
-        hi = math.fsum(terms)
-        return Fraction(hi) + Fraction(math.fsum([*terms, -hi]))
+        terms, total = np.concatenate(product.words), Fraction(0)
+        # Rounded to a common grid, terms add up exactly (Rump, Ogita and Oishi); then the rests.
+        for _ in range(2 * product.WORDS):
+            if not (largest := abs(terms).max(initial=0)):
+                break
+            grid = math.ldexp(1, math.frexp(largest)[1] + len(terms).bit_length() + 1)
+            heads = (terms + grid) - grid
+            terms, total = terms - heads, total + Fraction(heads.sum())
+        return total
 
     def fraction(self, *index: int) -> Fraction:
         """One entry, exactly."""
-        return Fraction(float(self.hi[index])) + Fraction(float(self.lo[index]))
+        return sum((Fraction(float(word[index])) for word in self.words), Fraction(0))
 
     def decimal(self, *index: int) -> Decimal:
         """One entry, with every digit held."""
-        return to_decimal(self.fraction(*index))
+        return to_decimal(self.fraction(*index), held_digits(self.WORDS))
+
+
+@dataclass(frozen=True, eq=False)
+class DoubleDouble(MultiFloat):
+    """`hi + lo`: about 32 digits."""
+
+    WORDS = 2
+    hi: np.ndarray
+    lo: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class TripleDouble(MultiFloat):
+    """`hi + mid + lo`: about 48 digits."""
+
+    WORDS = 3
+    hi: np.ndarray
+    mid: np.ndarray
+    lo: np.ndarray
+
+
+KINDS: dict[int, Any] = {2: DoubleDouble, 3: TripleDouble}

@@ -10,7 +10,6 @@ from .errors import InputError
 
 Number = int | float | str | Decimal
 
-HELD_DIGITS = 34  # enough to carry every bit of a double-double
 _MAX_TEXT = 200
 _SIGNS = str.maketrans("−–‐‑⁻⁺", "-----+")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
@@ -35,6 +34,14 @@ def _decimal(text: str) -> Decimal:
     digits = re.sub(r"\s", "", printed["sign"] + printed["whole"] + (printed["rest"] or ""))
     power = printed["power"] or printed["ten"] or "0"
     return Decimal(f"{digits}e{power.translate(_SUPERSCRIPTS)}")
+
+
+def held_digits(words: int) -> int:
+    """Enough to carry every bit of a number of that many words."""
+    return 16 * words + 2
+
+
+_TWO_WORDS = held_digits(2)
 
 
 def shown(value: object) -> str:
@@ -80,7 +87,7 @@ def whole(value: Any, what: str, low: int, high: int) -> int:
 
 
 def to_decimal(
-    value: Fraction | float, digits: int = HELD_DIGITS, rounding: str = ROUND_HALF_EVEN
+    value: Fraction | float, digits: int = _TWO_WORDS, rounding: str = ROUND_HALF_EVEN
 ) -> Decimal:
     """Round to significant digits, whatever the caller's decimal context is."""
     if isinstance(value, float) and value in (float("inf"), float("-inf")):

@@ -12,7 +12,6 @@ from ..model.system import System
 from .twobody import Level, limit, lowest_level, natural_decays, tail_charge
 
 _MOLECULAR = 2.0  # a repelling pair's reduced mass over the binding ones', from which it vibrates
-_NODES = 3  # the root from which a Rydberg series is cheaper with oscillating functions
 
 
 @dataclass(frozen=True)
@@ -23,6 +22,7 @@ class Breakup:
     level: Level
     energy: Fraction | float
     tail: float  # the coefficient of 1/R between the two fragments
+    weights: np.ndarray  # of the three distances, in the particle's from the pair's centre of mass
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,14 @@ class Landscape:
     first_floor: np.ndarray  # the slowest decay of each particle in a first, compact search
     waves: np.ndarray  # the typical imaginary exponent of each distance; 0 keeps it real
 
+    escapes: np.ndarray  # the least energy at which each particle can leave
+    orbits: np.ndarray  # the decay of each particle's Rydberg orbit, or 0 where it has none
+    typical: np.ndarray  # pair sums of the functions that matter most
+
+    @property
+    def lowest(self) -> Breakup | None:
+        return min(self.breakups, key=lambda breakup: breakup.energy, default=None)
+
     @property
     def has_series(self) -> bool:
         """Whether every root is bound: by confinement, or by the fragments' attraction."""
@@ -47,7 +55,7 @@ class Landscape:
 
     def tail_decays(self, energy: float) -> np.ndarray:
         """How fast a bound state of this energy falls off as each particle leaves."""
-        depth = np.full(3, max(float(self.threshold) - energy, 0.0))
+        depth = np.maximum(self.escapes - energy, 0.0)
         return np.sqrt(2 * self.outer_masses * depth)
 
 
@@ -77,7 +85,7 @@ def _check_couplings(system: System, limits: list[Fraction | float]) -> None:
                 )
 
 
-def _waves(system: System, state: State, breakups: list[Breakup]) -> np.ndarray:
+def _waves(system: System, breakups: list[Breakup]) -> np.ndarray:
     """Where the wave function peaks away from r = 0, real exponentials cancel too much."""
     masses = [float(system.reduced_mass(d)) for d in range(3)]
     bound = {breakup.particle: breakup for breakup in breakups}
@@ -93,12 +101,6 @@ def _waves(system: System, state: State, breakups: list[Breakup]) -> np.ndarray:
             if has_core or potential.terms[-1].n > 0:
                 depth = abs(float(bound[d].level.energy))
                 waves[d] = max(waves[d], bound[d].level.decay, math.sqrt(masses[d] * depth) / 2)
-    if state.root >= _NODES and breakups and not waves.any():
-        lowest = min(breakups, key=lambda breakup: breakup.energy)
-        for breakup in breakups:
-            if breakup.tail < 0 and breakup.energy == lowest.energy and breakup.particle < 2:
-                outer = float(system.outer_mass(breakup.particle))
-                waves[1 - breakup.particle] = -breakup.tail * outer / (state.L + state.root + 1)
     return waves
 
 
@@ -121,7 +123,11 @@ def survey(system: System, state: State) -> Landscape:
         if level := _pair_level(system, state, d):
             others = [e for e in range(3) if e != d]
             tail = sum(tail_charge(system.potentials[e]) for e in others)
-            breakups.append(Breakup(d, level, level.energy + sum(limits[e] for e in others), tail))
+            energy = level.energy + sum(limits[e] for e in others)
+            weights = [
+                system.inverse_masses[e] * system.reduced_mass(d) * (e != d) for e in range(3)
+            ]
+            breakups.append(Breakup(d, level, energy, tail, np.array(weights, float)))
     threshold = min([sum(limits), *(breakup.energy for breakup in breakups)])
 
     pair_masses = np.array([float(system.reduced_mass(d)) for d in range(3)])
@@ -138,6 +144,15 @@ def survey(system: System, state: State) -> Landscape:
         if breakup.tail < 0:  # a Rydberg series
             rydberg = -breakup.tail * outer_masses[breakup.particle] / (state.L + state.root + 3)
             floor[breakup.particle] = min(floor[breakup.particle], 0.3 * rydberg)
+    typical, orbits, escapes = np.full(3, decay), np.zeros(3), np.full(3, float(sum(limits)))
+    for breakup in breakups:
+        d = breakup.particle
+        escapes[d] = breakup.energy
+        if breakup.tail < 0 and breakup.energy == threshold:
+            orbits[d] = -breakup.tail * outer_masses[d] / (state.L + state.root + 1)
+    if lowest := min(breakups, key=lambda breakup: breakup.energy, default=None):
+        typical[:] = lowest.level.decay
+        typical[lowest.particle] = min(orbits[lowest.particle] or math.inf, lowest.level.decay)
     if state.exchange:
         floor[:2] = floor[:2].min()
     return Landscape(
@@ -149,5 +164,8 @@ def survey(system: System, state: State) -> Landscape:
         pair_masses,
         outer_masses,
         floor,
-        _waves(system, state, breakups),
+        _waves(system, breakups),
+        escapes,
+        orbits,
+        typical,
     )

@@ -1,5 +1,6 @@
 """The best candidates so far, kept from round to round."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -12,12 +13,20 @@ from ..spectrum.bordered import BorderedFactor, Candidates
 class Pool:
     """Keeping a candidate for a round costs a small part of assessing a new one."""
 
-    def __init__(self, factor: BorderedFactor) -> None:
+    def __init__(
+        self, factor: BorderedFactor, favour: Callable[[Basis, np.ndarray], np.ndarray]
+    ) -> None:
         self._factor, self._backend = factor, factor.backend
         nothing = DoubleDouble.from_floats([])
         self._work = self._backend.matrix(0, 0)
-        self.kept = Candidates(EMPTY, self._work, nothing, nothing, np.zeros(0))
+        self.kept = Candidates(
+            EMPTY, self._work, nothing, nothing, np.zeros(0), factor.problem.precision
+        )
         self.moves = np.zeros(0, int)
+        self._favour = favour
+
+    def _merits(self, candidates: Candidates, moves: np.ndarray) -> np.ndarray:
+        return candidates.merits() * self._favour(candidates.basis, moves)
 
     def reserve(self, rows: int, kept: int, fresh: int) -> None:
         """Make room for that many members, kept candidates and fresh ones."""
@@ -25,10 +34,10 @@ class Pool:
         if old.rows < rows or old.columns < kept:
             self._work = backend.matrix(0, 0)
             columns = np.arange(len(self.kept.basis))
-            self.kept.columns = backend.matrix(rows + rows // 4, kept + kept // 4)
+            self.kept.columns = backend.matrix(rows + rows // 3, kept + kept // 3)
             backend.copy(self.kept.columns, columns, old, columns, len(self._factor.basis))
         if self._work.rows < rows or self._work.columns < fresh:
-            self._work = backend.matrix(self.kept.columns.rows, fresh + fresh // 4)
+            self._work = backend.matrix(self.kept.columns.rows, fresh + fresh // 3)
 
     def offer(self, basis: Basis, moves: np.ndarray, capacity: int) -> None:
         """Assess fresh functions; the better ones take the places of the worst."""
@@ -36,10 +45,11 @@ class Pool:
             return
         kept, fresh = self.kept, self._factor.assess(basis, self._work)
         held = len(kept.basis)
-        gains = np.append(kept.gains(), fresh.gains())
+        gains = np.append(self._merits(kept, self.moves), self._merits(fresh, moves))
         best = np.argsort(-gains, kind="stable")[: max(capacity, held)]
         arriving = np.sort(best[best >= held])
-        places = np.setdiff1d(np.arange(len(best)), best[best < held])
+        staying = np.bincount(best[best < held], minlength=len(best))
+        places = np.flatnonzero(staying == 0)
         order = np.arange(len(best))
         order[places] = arriving
         size = len(self._factor.basis)
@@ -50,12 +60,13 @@ class Pool:
             kept.complements.joined(fresh.complements)[order],
             kept.remainders.joined(fresh.remainders)[order],
             np.append(kept.magnitudes, fresh.magnitudes)[order],
+            kept.precision,
         )
         self.moves = np.append(self.moves, moves)[order]
 
     def best(self, count: int) -> np.ndarray:
         """The places of the most promising candidates."""
-        gains = self.kept.gains()
+        gains = self._merits(self.kept, self.moves)
         order = np.argsort(-gains, kind="stable")[:count]
         return order[gains[order] >= 0]
 

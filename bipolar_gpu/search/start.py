@@ -1,11 +1,12 @@
 """The first small basis, in which the wanted root is told apart from its neighbours.
 
 Each round diagonalises the basis together with a pool of candidates, and keeps the few candidates
-that best reproduce the lowest roots of the whole.
+that best reproduce the lowest roots of the whole. Errors are measured in |H - E|, at the wanted
+root: a lower root then only has to stay below it.
 
-While the root is above the threshold, a linear potential confines the particles, and is weakened
-in stages. Without it a weakly bound state would lose to ever more diffuse functions, which
-approach the threshold from above and need no correlation to do so.
+While the root is above the threshold, a wall confines the particles, and is weakened in stages.
+Without it a weakly bound state would lose to ever more diffuse functions, which approach the
+threshold from above and need no correlation to do so.
 """
 
 from collections.abc import Callable
@@ -13,22 +14,40 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..algebra import operators
 from ..backends import linalg
-from ..backends.interface import Matrix
 from ..model.basis import EMPTY, Basis
 from ..model.errors import PrecisionError
-from ..spectrum.ritz import Spectrum, ritz
+from ..spectrum.ritz import inverted_ritz
 from .proposals import Proposer
+from .pursuit import pursue
+from .wall import Wall
 
 _GUARDS = 2  # roots above the wanted one that are followed, lest one of them belong below it
-_TOLERANCE = 0.01  # of the wanted root's distance to its neighbours
-_NEIGHBOUR_TOLERANCE = 0.05  # of their distance to it
-_CONTINUUM_TOLERANCE = 0.3
-_FIRST_WALL, _WEAKENING, _STAGES = 4e-3, 16.0, 7  # the last shows a binding of 1e-9 of the scale
+
+# The errors allowed, as shares of a root's distance from the wanted one, or of that one's gap.
+_TOLERANCE = 0.02  # so that growth's first shift, a twentieth of the gap lower, stays below it
+_NEIGHBOUR_TOLERANCE = 0.05
+_CONTINUUM_TOLERANCE = 0.3  # such a root only has to stay above
+_WALL_TOLERANCE = 0.1  # inside the wall, only the crossing of the threshold matters
+_LOWER_TOLERANCE = 0.8  # for all lower roots together: below 1, none of them can be lost
+_SLACK = 1.5  # a round is calm within this many times the allowance, of which picks may take half
+_CALM_ROUNDS = 2  # in a row, since one pool can miss a whole root
+
+# A pool has a fixed number of candidates, more for each root, and a share of the basis's size.
+_POOL, _POOL_PER_ROOT, _POOL_SHARE = 80, 8, 0.3
+_POOL_FOR_WAVES = 48  # complex exponents span more dimensions
+_VARIED = 0.7  # of a pool: variations of the basis; the rest are seeds
+_ROOM, _ROOM_PER_ROOT, _ROOM_SHARE = 16, 4, 0.25  # likewise, the picks of one round
+_PRUNING = 3  # a weakened wall keeps the functions that meet tolerances this much tighter
+
+_NOISE = 1e-14  # of a float64 root, relative to the energy scale
+_RESOLUTION = 100  # times the noise: a closer root is not told apart
 _SETTLED = 0.01  # of the scale: until a round gains less, the root may just be unconverged
+_FREE_ROUNDS = 3  # before the wall may rise
+_DOUBT = 5  # a neighbour within this many times its error may belong below the root
+_GENEROUS = 10  # the error reported, over the one seen
 _ROUNDS = 150
-_LARGEST = 700
+_LARGEST, _LARGEST_PER_ROOT = 700, 30  # beyond this, growth is far cheaper than diagonalising
 
 
 @dataclass(frozen=True)
@@ -39,81 +58,57 @@ class Start:
     gap: float  # to the nearest other root, or to the threshold
     doubt: float  # how far a neighbouring root that was not resolved may lie
     bound: bool
+    settled: bool  # whether it ended by itself
 
 
-def _select(
-    coordinates: np.ndarray, kept: int, weights: np.ndarray, room: int, least: int
-) -> tuple[list[int], np.ndarray]:
-    """Orthogonal matching pursuit of the first unit vectors by the columns after `kept`.
+@dataclass(frozen=True)
+class _Round:
+    """A basis with a fresh pool behind it, and their spectrum."""
 
-    Returns the picks, and what is still missing of each vector, times its weight.
-    """
-    columns = coordinates / np.linalg.norm(coordinates, axis=0)
-    targets = np.eye(len(columns), len(weights)) * np.sqrt(weights)
-    work = np.hstack([targets, columns[:, kept:]])
-    if kept:
-        work = np.linalg.qr(columns[:, :kept], mode="complete")[0][:, kept:].T @ work
-    targets, rest = work[:, : len(weights)], work[:, len(weights) :]
-    picks: list[int] = []
-    while len(picks) < room and ((targets**2).sum(axis=0).max() > 1 or len(picks) < least):
-        lengths = np.einsum("ij,ij->j", rest, rest)
-        gains = ((targets.T @ rest) ** 2).sum(axis=0) / np.maximum(lengths, 1e-300)
-        best = int(np.where(lengths > 1e-17, gains, -1).argmax())
-        if lengths[best] <= 1e-17:
-            break
-        picks.append(kept + best)
-        direction = rest[:, best] / np.sqrt(lengths[best])
-        work -= np.outer(direction, direction @ work)
-    return picks, (targets**2).sum(axis=0)
+    pool: Basis
+    shift: float
+    inverses: np.ndarray  # 1 / (E - shift)
+    functions: np.ndarray  # columns: in the roots, each normalised with H - shift S
+
+    def levels(self, count: int) -> np.ndarray:
+        return self.shift + 1 / np.maximum(self.inverses[:count], _NOISE * self.inverses[0])
+
+    def coordinates(self, energy: float, gap: float) -> np.ndarray:
+        """In which squared length is |H - energy| + gap."""
+        heights = abs(1 - (energy - self.shift) * self.inverses) + gap * abs(self.inverses)
+        return np.sqrt(heights)[:, None] * self.functions
 
 
-class _Wall:
-    """F (r32 + r31 + r21), with F set by the zero-point energy that it gives a leaving particle."""
-
-    def __init__(self, proposer: Proposer) -> None:
-        self._proposer, self.stage = proposer, 0
-        sides = ((1, operators.distance_power(d, 1)) for d in range(3))
-        self._plan = proposer.problem.plan(operators.combination(*sides))
-        self._force = 0.0
-
-    def weaken(self) -> None:
-        land = self._proposer.landscape
-        lowest = min(land.breakups, key=lambda breakup: breakup.energy, default=None)
-        mass = land.outer_masses[lowest.particle] if lowest else land.outer_masses.min()
-        energy = _FIRST_WALL * land.energy_scale / _WEAKENING**self.stage
-        self._force = float(np.sqrt(mass * energy**3 / 2))
-        floor = 0.3 * np.sqrt(2 * np.minimum(land.outer_masses, mass) * energy)
-        self._proposer.floor = np.minimum(self._proposer.floor, floor)
-        self.stage += 1
-
-    @property
-    def stands(self) -> bool:
-        return self._force > 0
-
-    def remove(self) -> None:
-        self._force, self.stage = 0.0, _STAGES + 1
-
-    def add_to(self, h: Matrix, basis: Basis) -> None:
-        if self.stands:
-            backend = self._proposer.problem.backend
-            backend.shifted(h, h, linalg.build(backend, self._plan, basis), -self._force)
-
-
-def _diagonalise(proposer: Proposer, basis: Basis, wall: _Wall) -> tuple[Basis, Spectrum]:
-    """The basis with a fresh pool behind it, and their spectrum."""
+def _diagonalise(proposer: Proposer, basis: Basis, wall: Wall, levels: np.ndarray) -> _Round:
     problem, land = proposer.problem, proposer.landscape
-    count = 96 + 12 * problem.state.root + len(basis) // 2 + 48 * bool(land.waves.any())
-    seeds = proposer.seeds(count // 2 if len(basis) else count)
-    near = proposer.draw(count // 2, basis, basis)[0] if len(basis) else EMPTY
-    # Very tight functions add nothing yet, and would swamp the low roots in float64.
-    ceiling = 30 * max(land.decays[1], land.waves.max())
-    pool = basis + near[abs(near.exponents).max(axis=1, initial=0) < ceiling] + seeds
-    if len(pool) <= problem.state.root + 1 + _GUARDS:
-        raise PrecisionError("the length scales are too far apart for float64 at this L")
+    count = _POOL + _POOL_PER_ROOT * problem.state.root + int(_POOL_SHARE * len(basis))
+    count += _POOL_FOR_WAVES * proposer.oscillates
+    near = EMPTY
+    if len(basis):  # the latest picks mark where the error is
+        parents = basis + basis[-len(basis) // 3 :]
+        near = proposer.draw(int(_VARIED * count), parents, basis)[0]
+    pool = basis + near + proposer.fresh(count - len(near))
+    if len(pool) <= len(levels):
+        raise PrecisionError("no function fits within the range of float64; give a lower L")
     h, s = problem.matrices(pool)
     wall.add_to(h, pool)
+    lowest, depth = min(float(land.threshold), 0.0), land.energy_scale
+    if len(basis):
+        lowest, depth = levels[0], max(levels[-1] - levels[0], _NOISE**0.5 * depth)
     magnitudes = problem.magnitudes(pool, land.energy_scale)
-    return pool, ritz(problem.backend, h, s, problem.norms(pool), magnitudes, len(pool))
+    shift, spectrum = inverted_ritz(problem.backend, h, s, magnitudes, lowest, depth)
+    functions = np.triu(linalg.download(problem.backend, spectrum.frame).hi)
+    return _Round(pool, shift, -spectrum.values, spectrum.vectors.T @ functions)
+
+
+def _tolerances(levels: np.ndarray, aim: int, threshold: float, walled: bool) -> np.ndarray:
+    shares = np.where(levels > threshold, _CONTINUUM_TOLERANCE, _NEIGHBOUR_TOLERANCE)
+    shares[:aim] = min(_NEIGHBOUR_TOLERANCE, _LOWER_TOLERANCE / max(aim, 1))
+    shares[aim] = _TOLERANCE
+    if walled:
+        shares[aim], shares[aim + 1 :] = _WALL_TOLERANCE, np.inf
+        shares[aim + 1] = 1.0
+    return shares
 
 
 def find_start(
@@ -123,53 +118,52 @@ def find_start(
 
     Without `search`, a root that does not come out bound at once is left at that.
     """
-    problem, land = proposer.problem, proposer.landscape
-    root, threshold = problem.state.root, float(land.threshold)
-    followed = root + 1 + _GUARDS
-    basis, wall, previous, calm = EMPTY, _Wall(proposer), np.full(followed, np.inf), 0
+    land, root = proposer.landscape, proposer.problem.state.root
+    threshold, followed = float(land.threshold), root + 1 + _GUARDS
+    basis, wall, levels, calm = EMPTY, Wall(proposer), np.full(followed, np.inf), 0
+    noise, settled = _NOISE * land.energy_scale, False
     for rounds in range(1, _ROUNDS + 1):
-        pool, spectrum = _diagonalise(proposer, basis, wall)
-        levels, energy = spectrum.energies[:followed], float(spectrum.energies[root])
-        noise = 2e-15 * spectrum.energies[-1] + 1e-13 * land.energy_scale  # of SciPy's roots
+        found, previous = _diagonalise(proposer, basis, wall, levels), levels
+        levels = found.levels(followed)
+        energy = float(levels[root])
         bound = energy < threshold - noise
-        distances = abs(levels - energy)
-        distances[root] = min(np.delete(distances, root).min(), abs(threshold - energy))
-        shares = np.where(levels > threshold, _CONTINUUM_TOLERANCE, _NEIGHBOUR_TOLERANCE)
-        shares[root] = _TOLERANCE
-        if wall.stands:  # only the crossing of the threshold matters
-            shares[root], shares[root + 1 :] = 3 * _TOLERANCE, 1.0
-        allowed = shares * np.maximum(distances, 100 * noise)
+        # Within the wall, the lowest root above the threshold has to cross it first.
+        aim = min(root, int((levels < threshold - noise).sum())) if wall.stands else root
+        distances = abs(levels - levels[aim])
+        edge = max(abs(threshold - levels[aim]), wall.energy)
+        gap = edge if wall.stands else min(np.delete(distances, aim).min(), edge)
+        gap = max(gap, _RESOLUTION * noise)
+        shares = _tolerances(levels, aim, threshold, wall.stands)
+        allowed = shares * np.maximum(distances, gap)
 
-        # In these coordinates, squared length is the energy above a point just below the spectrum.
-        heights = spectrum.energies - levels[0] + max(levels[1] - levels[0], allowed[0])
-        functions = np.triu(linalg.download(problem.backend, spectrum.frame).hi)
-        coordinates = np.sqrt(heights)[:, None] * (spectrum.vectors.T @ functions)
-        room = 16 + 4 * root + len(basis) // 4
-        weights = 2 * heights[:followed] / allowed
-        picks, missing = _select(coordinates, len(basis), weights, room, followed - len(basis))
-        basis += pool[picks]
+        coordinates, weights = found.coordinates(levels[aim], gap), 2 * (distances + gap) / allowed
+        room = _ROOM + _ROOM_PER_ROOT * root + int(_ROOM_SHARE * len(basis))
+        room = min(room, (len(found.pool) - len(basis)) // 4)
+        picks, missing = pursue(
+            found.pool, coordinates, len(basis), weights, room, followed - len(basis)
+        )
+        basis += found.pool[picks]
 
-        errors = abs(previous - levels) + allowed * missing / 2
-        settling = previous[root] - energy < _SETTLED * land.energy_scale
-        previous = levels
-        calm = calm + 1 if (errors <= 1.5 * allowed).all() else 0
-        if not proceed(len(basis), energy) or len(basis) >= _LARGEST + 20 * root:
+        errors = abs(previous - levels) + np.where(weights, allowed, 0) * missing / 2
+        calm = calm + 1 if (errors <= _SLACK * allowed).all() else 0
+        if not proceed(len(basis), energy) or len(basis) >= _LARGEST + _LARGEST_PER_ROOT * root:
             break
+        settling = rounds >= _FREE_ROUNDS and previous[root] - energy < _SETTLED * land.energy_scale
         if bound:
             proposer.reach(energy)
             if wall.stands:
                 wall.remove()
                 calm = 0
-            elif calm >= 2:
+            elif settled := calm >= _CALM_ROUNDS:
                 break
-        elif not land.has_series and (calm if wall.stage else rounds >= 3 and settling):
-            if wall.stage >= _STAGES or not search:
+        elif not land.has_series and (calm if wall.has_stood else settling):
+            if settled := wall.is_spent or not search:
                 break
-            wall.weaken()
-            basis = pool[_select(coordinates, 0, 3 * weights, len(basis), followed)[0]]
-            calm = 0
+            wall.weaken(levels)
+            kept, _ = pursue(found.pool, coordinates, 0, _PRUNING * weights, len(basis), followed)
+            basis, calm = found.pool[kept], 0
     errors = np.where(np.isfinite(errors), errors, abs(energy) + land.energy_scale)
-    unresolved = (levels < threshold) & (distances < 5 * errors) & (np.arange(followed) > root)
-    doubt = float(5 * errors[unresolved].max(initial=0.0))
-    error = float(10 * max(errors[root], allowed[root]))
-    return Start(basis, energy, error, float(allowed[root] / shares[root]), doubt, bound)
+    unresolved = (levels < threshold) & (distances < _DOUBT * errors) & (np.arange(followed) > root)
+    doubt = float(_DOUBT * errors[unresolved].max(initial=0.0))
+    error = float(_GENEROUS * max(errors[root], _TOLERANCE * gap))
+    return Start(basis, energy, error, float(gap), doubt, bound, settled)

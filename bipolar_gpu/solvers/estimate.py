@@ -3,8 +3,10 @@
 import math
 from fractions import Fraction
 
+import numpy as np
+
 WINDOW = 1.4  # sizes are compared at this ratio
-_LEAST_SIZE = 100
+LEAST_SIZE = 100
 _FASTEST = 1 / 40  # a window that gains less than this of the one before counts as a plateau
 _SLOWEST = 0.95
 
@@ -17,12 +19,12 @@ def remaining_error(history: dict[int, Fraction]) -> float:
     whose progress is erratic. Very fast convergence is not credited, since a window can stall
     while the error stays.
     """
-    sizes = [max(history)]
-    for _ in range(2):
-        sizes.append(max((n for n in history if n <= sizes[-1] / WINDOW), default=0))
-    if not sizes[-1] or sizes[0] < _LEAST_SIZE:
+    sizes = sorted(history)
+    size = sizes[-1]
+    if size < LEAST_SIZE or sizes[0] > size / WINDOW**2:
         return math.inf
-    new, middle, old = (history[n] for n in sizes)
-    last, before = abs(float(middle - new)), abs(float(old - middle))
+    falls = [float(history[n] - history[size]) for n in sizes]
+    middle, old = np.interp([size / WINDOW, size / WINDOW**2], sizes, falls).tolist()
+    last, before = abs(middle), abs(old - middle)
     ratio = min(last / before, _SLOWEST) if before else _SLOWEST
-    return max(last, _FASTEST * before) * (0.4 + 200 / sizes[0] + 4 * ratio / (1 - ratio))
+    return max(last, _FASTEST * before) * (0.4 + 200 / size + 4 * ratio / (1 - ratio))

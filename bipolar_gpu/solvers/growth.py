@@ -1,5 +1,6 @@
 """The loop that grows a basis, for every kind of question."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from fractions import Fraction
@@ -10,6 +11,7 @@ from ..search.selection import Selector
 from ..spectrum.bordered import BorderedFactor
 from .estimate import remaining_error
 
+_SLOPE, _SPARE = 9, 0.01  # an error falls at least as this power of the size, give or take
 _IDLE_ROUNDS = 25  # without a usable candidate, after which growth gives up
 
 
@@ -24,6 +26,7 @@ class Growth(ABC):
         self.energy_scale = proposer.landscape.energy_scale
         self.history = history
         self.exhausted = False
+        self.tolerance = 0.0  # if it is set, the last round is no larger than this error needs
 
     @property
     def factor(self) -> BorderedFactor:
@@ -48,12 +51,15 @@ class Growth(ABC):
         """
         idle = 0
         while True:
-            yield remaining_error(self.history)
+            yield (error := remaining_error(self.history))
             size = len(self.basis)
             self.exhausted = idle == _IDLE_ROUNDS
             if size >= limit or self.exhausted:
                 return
-            if len(intruders := self.selector.advance(limit)):
+            enough = limit
+            if 0 < self.tolerance < error < math.inf:
+                enough = int(size * ((error / self.tolerance) ** (1 / _SLOPE) + _SPARE)) + 2
+            if len(intruders := self.selector.advance(min(enough, limit))):
                 self._admit(intruders)
             else:
                 self._record()

@@ -7,14 +7,14 @@ import numpy as np
 
 from ..backends import linalg
 from ..model.basis import Basis
-from ..model.doubledouble import DoubleDouble
+from ..model.doubledouble import MultiFloat
 from ..model.errors import PrecisionError
 from ..model.state import MAX_ROOT
 from ..search.landscape import survey
 from ..search.proposals import Proposer
 from ..search.start import find_start
 from ..spectrum.bordered import BorderedFactor, Source
-from ..spectrum.problem import PENALTY, Problem
+from ..spectrum.problem import Problem
 from .growth import Growth
 
 
@@ -25,7 +25,7 @@ class Response:
     value: Fraction
     error: float
     basis: Basis
-    solution: DoubleDouble
+    solution: MultiFloat
 
 
 def _first_basis(problem: Problem, energy: float) -> tuple[Proposer, Basis]:
@@ -55,7 +55,7 @@ class _SumGrowth(Growth):
         energy, scale = self._energy, self.energy_scale
         self.selector.release()
         u = linalg.build(backend, problem.hamiltonian, basis, energy)
-        backend.add_diagonal(u, PENALTY * problem.magnitudes(basis, scale))
+        backend.add_diagonal(u, problem.precision.penalty * problem.magnitudes(basis, scale))
         signs = linalg.factor(backend, u, len(basis))
         if not signs.all():
             raise PrecisionError("another state has the same energy, so the sum diverges")

@@ -24,7 +24,7 @@ from ..search.ordering import frame_for
 from ..spectrum.bordered import Source
 from ..spectrum.eigen import solve_basis
 from ..spectrum.expectation import quadratic_form, scaled_vector
-from ..spectrum.problem import ROUNDING, Problem, scaling_of
+from ..spectrum.problem import PRECISIONS, Problem, scaling_of
 from .response import respond
 
 _SHARES = (0.85, 0.7, 0.55)  # of the basis, in the smaller ones
@@ -43,7 +43,8 @@ def rounding_bounds(result: Result, norms: np.ndarray) -> tuple[float, float]:
     masses = np.array([float(system.reduced_mass(d)) for d in range(3)])
     kinetic = (abs(result.basis.exponents) ** 2 / masses).sum(axis=1) / 2
     energies = kinetic + survey(system, result.state).energy_scale
-    return ROUNDING * norms.sum(), ROUNDING * (norms @ energies)
+    rounding = PRECISIONS[2].rounding
+    return rounding * norms.sum(), rounding * (norms @ energies)
 
 
 class Solved:
@@ -87,7 +88,7 @@ class Solved:
             part = slice(start, start + _COLUMNS)
             block = linalg.block(backend, plan, self._result.basis, ket._result.basis[part])
             for i, (left, right) in enumerate(pairs):
-                totals[i] += backend.project(block, left, 0, block.columns).dot(right[part])
+                totals[i] += linalg.project(backend, block, left).dot(right[part])
         return [total / plan.scaling.factor for total in totals]
 
     def response(
@@ -100,7 +101,7 @@ class Solved:
         """
         result, backend = self._result, self._backend
         space = Space(state, frame_for(result.system, state))
-        problem = Problem(result.system, space, backend, scaling_of(state, result.basis))
+        problem = Problem(result.system, space, backend, scaling_of(space, result.basis))
         plan = Plan(element(operator, self._problem.space, space), problem.scaling)
         shift = float(result.energy)
         source = Source(plan, result.basis, self._vectors[0])

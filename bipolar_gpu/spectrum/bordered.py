@@ -15,11 +15,11 @@ from ..algebra.plan import Plan
 from ..backends import linalg
 from ..backends.interface import Matrix
 from ..model.basis import Basis
-from ..model.doubledouble import DoubleDouble
+from ..model.doubledouble import DoubleDouble, MultiFloat
 from .eigen import Root
-from .problem import PENALTY, Problem
+from .problem import Precision, Problem
 
-INDEPENDENCE = 1e-25  # a Schur complement below this much of the function's magnitude is noise
+_REMAINDERS, _SQUARES, _DIAGONAL, _NORMS = 0, 1, 2, 4  # rows of the candidates' one download
 
 
 @dataclass
@@ -28,16 +28,29 @@ class Candidates:
 
     basis: Basis
     columns: Matrix
-    complements: DoubleDouble
-    remainders: DoubleDouble
+    complements: MultiFloat
+    remainders: MultiFloat
     magnitudes: np.ndarray
+    precision: Precision
+
+    @property
+    def noise(self) -> np.ndarray:
+        return self.precision.independence * self.magnitudes
 
     def gains(self) -> np.ndarray:
         """The rise of Q: infinite if the function pulls a root below sigma, -1 if dependent."""
-        d, noise = self.complements.hi, INDEPENDENCE * self.magnitudes
+        d, noise = self.complements.hi, self.noise
         with np.errstate(all="ignore"):
             gains = np.where(d > noise, (self.remainders.hi / np.sqrt(d)) ** 2, -1.0)
         return np.where(d < -noise, np.inf, np.where(np.isfinite(gains), gains, -1.0))
+
+    def merits(self) -> np.ndarray:
+        """The gains, shared between the two parts of an exponential, which join together."""
+        gains = self.gains()
+        if not self.basis.is_complex:
+            return gains
+        other = np.where(self.basis.twins < 0, gains, gains[self.basis.twins])
+        return np.where((gains < 0) | (other < 0), gains, (gains + other) / 2)
 
 
 @dataclass(frozen=True)
@@ -46,7 +59,7 @@ class Source:
 
     plan: Plan
     basis: Basis
-    coefficients: DoubleDouble
+    coefficients: MultiFloat
 
 
 class BorderedFactor:
@@ -60,7 +73,7 @@ class BorderedFactor:
         u: Matrix,
         signs: np.ndarray,
         source: Source,
-        image: DoubleDouble,
+        image: MultiFloat,
         energy_scale: float,
     ) -> None:
         self.problem, self.backend, self.basis = problem, problem.backend, basis
@@ -82,58 +95,61 @@ class BorderedFactor:
     def energy(self) -> Fraction:
         return Fraction(self.sigma) + 1 / self.q
 
-    def solution(self) -> DoubleDouble:
+    def solution(self) -> MultiFloat:
         """A^-1 b."""
         return self.backend.substitute(self._u, self._y, False)
 
-    def vector(self) -> DoubleDouble:
+    def vector(self) -> MultiFloat:
         """The coefficients of the root, nearly normalised."""
         return self.solution() * (1 / self.q)
 
     def assess(self, basis: Basis, columns: Matrix) -> Candidates:
         """Solve for the functions' columns, in the given work space."""
         problem, backend, size, count = self.problem, self.backend, len(self.basis), len(basis)
-        source = self._source
-        if len(source.basis) <= columns.rows:
-            backend.evaluate(source.plan, source.basis, basis, columns)
-            overlaps = backend.project(columns, source.coefficients, 0, count)
-        else:
-            overlaps = linalg.contract(
-                backend, source.plan, source.basis, source.coefficients, basis
-            )
+        source, sums = self._source, backend.matrix(_NORMS + 1, count)
+        elements = (
+            columns
+            if len(source.basis) <= columns.rows
+            else backend.matrix(len(source.basis), count)
+        )
+        backend.evaluate(source.plan, source.basis, basis, elements)
+        backend.accumulate(sums, elements, source.coefficients, 0)
         backend.evaluate(problem.hamiltonian, self.basis, basis, columns, sigma=self.sigma)
-        magnitudes = problem.magnitudes(basis, self._energy_scale)
-        diagonal = backend.evaluate_paired(problem.hamiltonian, basis, basis, self.sigma)
-        diagonal += DoubleDouble.from_floats(PENALTY * magnitudes)
-        candidates = Candidates(basis, columns, diagonal, overlaps, magnitudes)
-        self._eliminate(candidates, range(size))
-        return candidates
+        backend.evaluate_diagonal(problem.hamiltonian, basis, basis, sums, _DIAGONAL, self.sigma)
+        problem.evaluate_norms(basis, sums, _NORMS)
+        found = self._eliminate(columns, range(size), sums)
+        magnitudes = problem.magnitudes(basis, self._energy_scale, found.hi[_NORMS])
+        diagonal = found[_DIAGONAL + basis.imaginary, np.arange(count)] - found[_SQUARES]
+        diagonal += DoubleDouble.from_floats(problem.precision.penalty * magnitudes)
+        return Candidates(
+            basis, columns, diagonal, found[_REMAINDERS], magnitudes, problem.precision
+        )
 
-    def _eliminate(self, candidates: Candidates, rows: range) -> None:
-        backend, columns, count = self.backend, candidates.columns, len(candidates.basis)
-        backend.solve(self._u, self.signs, columns, 0, rows, range(count))
-        weights = (self._y * self.signs)[rows.start :]
-        candidates.complements -= backend.squares(columns, self.signs, rows, count)
-        candidates.remainders -= backend.project(columns, weights, rows.start, count)
+    def _eliminate(self, columns: Matrix, rows: range, sums: Matrix) -> MultiFloat:
+        self.backend.solve(self._u, self.signs, columns, 0, rows, range(sums.columns))
+        weights = self._y[rows.start :].each(np.multiply, -self.signs[rows.start :])
+        self.backend.accumulate(sums, columns, weights, rows.start, self.signs)
+        return linalg.download(self.backend, sums)
 
     def catch_up(self, candidates: Candidates, first: int) -> None:
         """Account for the members from `first` on, which joined after the assessment."""
-        problem, recent = self.problem, self.basis[first:]
-        self.backend.evaluate(
-            problem.hamiltonian, recent, candidates.basis, candidates.columns, first, self.sigma
-        )
-        self._eliminate(candidates, range(first, len(self.basis)))
+        basis, columns, plan = candidates.basis, candidates.columns, self.problem.hamiltonian
+        self.backend.evaluate(plan, self.basis[first:], basis, columns, first, self.sigma)
+        sums = self.backend.matrix(_SQUARES + 1, len(basis))
+        found = self._eliminate(columns, range(first, len(self.basis)), sums)
+        candidates.complements -= found[_SQUARES]
+        candidates.remainders += found[_REMAINDERS]
 
-    def schur(self, candidates: Candidates) -> DoubleDouble:
+    def schur(self, candidates: Candidates) -> MultiFloat:
         """The candidates' matrix of A, after projecting out the basis."""
         backend, columns, everyone = self.backend, candidates.columns, range(len(candidates.basis))
         matrix = linalg.build(backend, self.problem.hamiltonian, candidates.basis, self.sigma)
-        backend.add_diagonal(matrix, PENALTY * candidates.magnitudes)
+        backend.add_diagonal(matrix, candidates.precision.penalty * candidates.magnitudes)
         depth = range(len(self.basis))
         backend.update(matrix, columns, columns, self.signs, depth, everyone, everyone)
         return linalg.download(backend, matrix)
 
-    def extend(self, candidates: Candidates, schur: DoubleDouble, picks: np.ndarray) -> bool:
+    def extend(self, candidates: Candidates, schur: MultiFloat, picks: np.ndarray) -> bool:
         """Add some candidates. False if they changed the inertia, which spoils the factor."""
         backend, size, count = self.backend, len(self.basis), len(picks)
         corner = linalg.upload(backend, schur[np.ix_(picks, picks)], upper=True)

@@ -1,4 +1,4 @@
-"""One eigenpair of H c = E S c in double-double, with its index confirmed by inertia."""
+"""One eigenpair of H c = E S c in full precision, with its index confirmed by inertia."""
 
 import math
 from dataclasses import dataclass
@@ -9,10 +9,10 @@ import numpy as np
 from ..backends import linalg
 from ..backends.interface import Backend, Matrix
 from ..model.basis import Basis
-from ..model.doubledouble import DoubleDouble
+from ..model.doubledouble import DoubleDouble, MultiFloat
 from ..model.errors import PrecisionError
 from ..model.numbers import square_root
-from .problem import PENALTY, ROUNDING, Problem
+from .problem import PRECISIONS, Precision, Problem
 from .ritz import ritz
 
 CLOSEST = 1e-14  # a float64 shift comes no nearer to the root than this, relatively
@@ -31,26 +31,30 @@ class Pencil:
     norms: np.ndarray
     magnitudes: np.ndarray
 
+    @property
+    def precision(self) -> Precision:
+        return PRECISIONS[self.backend.words]
+
 
 @dataclass(frozen=True)
 class Root:
     """An eigenpair, normalised with S, and the factor of H - sigma S that found it."""
 
     energy: Fraction
-    vector: DoubleDouble
-    image: DoubleDouble  # S times the vector
+    vector: MultiFloat
+    image: MultiFloat  # S times the vector
     rounding: float
     sigma: float
     factor: Matrix
     signs: np.ndarray
 
 
-def cancellation(vector: DoubleDouble, magnitudes: np.ndarray) -> float:
+def cancellation(vector: MultiFloat, magnitudes: np.ndarray) -> float:
     """sum c^2 magnitude: the size of the terms that cancel in a normalised vector's energy."""
     return math.fsum((vector.hi * np.sqrt(magnitudes)) ** 2)
 
 
-def normalised(vector: DoubleDouble, image: DoubleDouble) -> tuple[DoubleDouble, DoubleDouble]:
+def normalised(vector: MultiFloat, image: MultiFloat) -> tuple[MultiFloat, MultiFloat]:
     norm = vector.dot(image)
     if norm <= 0:
         raise PrecisionError("the overlap is not positive definite; remove dependent functions")
@@ -58,7 +62,7 @@ def normalised(vector: DoubleDouble, image: DoubleDouble) -> tuple[DoubleDouble,
     return vector * over, image * over
 
 
-def locate(pencil: Pencil, root: int) -> tuple[float, float, DoubleDouble]:
+def locate(pencil: Pencil, root: int) -> tuple[float, float, MultiFloat]:
     """A float64 start from a sample of the functions: (energy, distance to shift by, vector)."""
     backend, size = pencil.backend, len(pencil.norms)
     count = min(size, _SAMPLE + 16 * root)
@@ -74,16 +78,17 @@ def locate(pencil: Pencil, root: int) -> tuple[float, float, DoubleDouble]:
     spectrum = ritz(
         backend, small[0], small[1], pencil.norms[sample], pencil.magnitudes[sample], root + 2
     )
-    energy = spectrum.energies[root]
-    gap = abs(np.delete(spectrum.energies, root) - energy).min(initial=abs(energy) or 1.0)
-    vector, found = DoubleDouble.from_floats(np.zeros(size)), spectrum.coefficients(backend, root)
-    vector.hi[sample], vector.lo[sample] = found.hi, found.lo
+    energy = spectrum.values[root]
+    gap = abs(np.delete(spectrum.values, root) - energy).min(initial=abs(energy) or 1.0)
+    vector, found = backend.number.from_floats(np.zeros(size)), spectrum.coefficients(backend, root)
+    for word, part in zip(vector.words, found.words, strict=True):
+        word[sample] = part
     return float(energy), max(1e-6 * gap, CLOSEST * abs(energy)), vector
 
 
 def _iterate(
-    pencil: Pencil, factor: Matrix, signs: np.ndarray, vector: DoubleDouble
-) -> tuple[Fraction, DoubleDouble, DoubleDouble, bool]:
+    pencil: Pencil, factor: Matrix, signs: np.ndarray, vector: MultiFloat
+) -> tuple[Fraction, MultiFloat, MultiFloat, bool]:
     """Inverse iteration: (E - sigma, vector, its image, whether it has converged)."""
     backend = pencil.backend
     vector, image = normalised(vector, backend.multiply(pencil.s, vector))
@@ -96,7 +101,9 @@ def _iterate(
             new, new_image = -new, -new_image
         turn = abs((new - vector).dot(new_image - image))
         vector, image = new, new_image
-        if turn * abs(offset) <= ROUNDING * cancellation(vector, pencil.magnitudes):
+        if turn * abs(offset) <= pencil.precision.rounding * cancellation(
+            vector, pencil.magnitudes
+        ):
             return offset, vector, image, True
     return offset, vector, image, False
 
@@ -106,7 +113,7 @@ def refine(
     root: int,
     energy: float,
     margin: float,
-    vector: DoubleDouble,
+    vector: MultiFloat,
     *,
     from_below: bool = False,
     work: Matrix | None = None,
@@ -120,12 +127,12 @@ def refine(
     factor = work or backend.triangle(size)
     noise = np.random.default_rng(0).normal(size=size) / np.sqrt(pencil.norms * size)
     vector += DoubleDouble.from_floats(1e-9 * noise)  # so that no root is missing from it
-    blur = PENALTY * float((pencil.magnitudes / pencil.norms).min())
+    blur = pencil.precision.penalty * float((pencil.magnitudes / pencil.norms).min())
     low, high = -math.inf, math.inf
     sigma, stride = energy - margin, margin
     for _ in range(_ATTEMPTS):
         backend.shifted(factor, pencil.h, pencil.s, sigma)
-        backend.add_diagonal(factor, PENALTY * pencil.magnitudes)
+        backend.add_diagonal(factor, pencil.precision.penalty * pencil.magnitudes)
         signs = linalg.factor(backend, factor, size)
         if not signs.all():  # the shift hit a root of a leading block
             sigma -= max(margin / 3, CLOSEST * abs(sigma))
@@ -139,7 +146,7 @@ def refine(
             found = Fraction(sigma) + offset
             right_side = (offset > 0) == (below == root) and low <= found <= high
             if tight or (right_side and converged and (below == root or not from_below)):
-                rounding = PENALTY * cancellation(vector, pencil.magnitudes)
+                rounding = pencil.precision.penalty * cancellation(vector, pencil.magnitudes)
                 if tight:
                     rounding += high - low
                 return Root(found, vector, image, rounding, sigma, factor, signs)
@@ -159,15 +166,16 @@ def refine(
 
 
 def pencil_of(problem: Problem, basis: Basis, energy_scale: float) -> Pencil:
-    magnitudes = problem.magnitudes(basis, energy_scale)
-    return Pencil(problem.backend, *problem.matrices(basis), problem.norms(basis), magnitudes)
+    norms = problem.norms(basis)
+    magnitudes = problem.magnitudes(basis, energy_scale, norms)
+    return Pencil(problem.backend, *problem.matrices(basis), norms, magnitudes)
 
 
 def solve_basis(
     problem: Problem,
     basis: Basis,
     energy_scale: float,
-    guess: tuple[float, float, DoubleDouble] | None = None,
+    guess: tuple[float, float, MultiFloat] | None = None,
 ) -> Root:
     """The state's root in a basis; `guess` is (energy, margin, vector)."""
     pencil, root = pencil_of(problem, basis, energy_scale), problem.state.root

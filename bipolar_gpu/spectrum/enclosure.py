@@ -12,18 +12,16 @@ from ..backends import linalg
 from ..backends.interface import Matrix
 from ..model.doubledouble import split
 from .eigen import Pencil, Root, cancellation
-from .problem import PENALTY
 
 _FLOOR = 1e-230  # against elements scaled to about 1, this covers whatever underflows
-_ENTRY_ERROR = 1e-31  # of an element or an entry of the factor, relative to its functions' scales
 _LEAST_ROWS = 20
 _REFACTORINGS = 3
 _WIDENINGS = 40
 
 
-def _margin(size: int) -> float:
+def _margin(pencil: Pencil) -> float:
     """Enough for the errors of a whole row to have one sign."""
-    return _ENTRY_ERROR * max(size, _LEAST_ROWS)
+    return pencil.precision.error * max(len(pencil.norms), _LEAST_ROWS)
 
 
 def overlap_sign(pencil: Pencil, work: Matrix) -> int:
@@ -32,7 +30,7 @@ def overlap_sign(pencil: Pencil, work: Matrix) -> int:
 
     def definite(side: int) -> bool:
         backend.shifted(work, pencil.s, pencil.s, 0.0)
-        backend.add_diagonal(work, side * _margin(size) * pencil.norms)
+        backend.add_diagonal(work, side * _margin(pencil) * pencil.norms)
         return bool((linalg.factor(backend, work, size) > 0).all())
 
     return 1 if definite(-1) else 0 if definite(1) else -1
@@ -43,13 +41,14 @@ def _roots_below(
 ) -> int | None:
     """At least the true number if `side` is -1, and at most if it is 1. None if unknown."""
     backend, size = pencil.backend, len(pencil.norms)
-    hi, lo = split(shift.numerator, shift.denominator)
+    hi, *rest = split(shift.numerator, shift.denominator, backend.words)
     shifted = abs(hi) * pencil.norms
     scales = pencil.magnitudes + shifted
     for _ in range(_REFACTORINGS):
         backend.shifted(work, pencil.h, pencil.s, hi)
-        backend.shifted(work, work, pencil.s, lo)
-        backend.add_diagonal(work, side * (_margin(size) * scales + doubt + _FLOOR))
+        for word in rest:
+            backend.shifted(work, work, pencil.s, word)
+        backend.add_diagonal(work, side * (_margin(pencil) * scales + doubt + _FLOOR))
         signs = linalg.factor(backend, work, size)
         if (signs > 0).all():  # no entry of the factor grew
             return 0
@@ -75,10 +74,12 @@ def bound(
 
     It holds for any H that differs by less than the diagonal matrix `doubt`. S must be definite.
     """
-    vector, size = found.vector, len(pencil.norms)
-    energy = found.energy - Fraction(PENALTY * cancellation(vector, pencil.magnitudes))
+    vector = found.vector
+    energy = found.energy - Fraction(
+        pencil.precision.penalty * cancellation(vector, pencil.magnitudes)
+    )
     scales = pencil.magnitudes + abs(float(energy)) * pencil.norms
-    step = 1.3 * cancellation(vector, _margin(size) * scales + doubt + _FLOOR)
+    step = 1.3 * cancellation(vector, _margin(pencil) * scales + doubt + _FLOOR)
     for attempt in range(_WIDENINGS):
         point = energy + side * Fraction(step)
         below = _roots_below(pencil, work, point, side, doubt)

@@ -1,25 +1,39 @@
 """Expectation values in a function given by its basis and coefficients."""
 
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
+from functools import reduce
 
 from ..algebra.plan import Plan
 from ..backends import linalg
 from ..model.basis import Basis
-from ..model.doubledouble import DoubleDouble
-from ..model.numbers import square_root, to_decimal
+from ..model.doubledouble import MultiFloat
+from ..model.numbers import held_digits, square_root, to_decimal
 from .eigen import cancellation
-from .problem import ROUNDING, Problem
+from .problem import Problem
 
 
-def quadratic_form(problem: Problem, plan: Plan, basis: Basis, vector: DoubleDouble) -> Fraction:
+def quadratic_form(problem: Problem, plan: Plan, basis: Basis, vector: MultiFloat) -> Fraction:
     """For a symmetric operator, in the problem's scaling."""
     matrix = linalg.build(problem.backend, plan, basis)
     return vector.dot(problem.backend.multiply(matrix, vector))
 
 
+def _decimals(vector: MultiFloat, factor: Fraction) -> tuple[Decimal, ...]:
+    digits = held_digits(vector.WORDS)
+    wide, held, scale = (
+        Context(prec=digits + 9),
+        Context(prec=digits),
+        to_decimal(factor, digits + 9),
+    )
+    words = [map(wide.create_decimal_from_float, word.tolist()) for word in vector.words]
+    return tuple(
+        held.multiply(reduce(wide.add, entry), scale) for entry in zip(*words, strict=True)
+    )
+
+
 def upper_bound(
-    problem: Problem, basis: Basis, vector: DoubleDouble, energy_scale: float
+    problem: Problem, basis: Basis, vector: MultiFloat, energy_scale: float
 ) -> tuple[Fraction, float, tuple[Decimal, ...]]:
     """(energy, cancellation, normalised coefficients), from elements computed afresh.
 
@@ -29,11 +43,11 @@ def upper_bound(
     energy = quadratic_form(problem, problem.hamiltonian, basis, vector) / norm
     cancelling = cancellation(vector, problem.magnitudes(basis, energy_scale)) / float(norm)
     over = square_root(problem.scaling.factor / norm)
-    coefficients = tuple(to_decimal(vector.fraction(i) * over) for i in range(len(basis)))
-    return energy + Fraction(ROUNDING * cancelling), cancelling, coefficients
+    coefficients = _decimals(vector, over)
+    return energy + Fraction(problem.precision.rounding * cancelling), cancelling, coefficients
 
 
-def scaled_vector(problem: Problem, coefficients: tuple[Decimal, ...]) -> DoubleDouble:
+def scaled_vector(problem: Problem, coefficients: tuple[Decimal, ...]) -> MultiFloat:
     """Saved coefficients, normalised in the problem's scaling."""
     over = 1 / square_root(problem.scaling.factor)
-    return DoubleDouble.from_exact(Fraction(c) * over for c in coefficients)
+    return problem.backend.number.from_exact(Fraction(c) * over for c in coefficients)

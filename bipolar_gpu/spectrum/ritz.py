@@ -1,4 +1,8 @@
-"""All the roots of a small problem, to float64 accuracy."""
+"""All the roots of a small problem, to float64 accuracy.
+
+The change to an orthonormal frame is made in full precision, so SciPy meets a perfectly
+conditioned problem however dependent the functions are.
+"""
 
 from dataclasses import dataclass
 
@@ -7,51 +11,65 @@ import scipy.linalg
 
 from ..backends import linalg
 from ..backends.interface import Backend, Matrix
-from ..model.doubledouble import DoubleDouble
+from ..model.doubledouble import DoubleDouble, MultiFloat
 from ..model.errors import PrecisionError
 
 # Dependent combinations get this norm, and an energy a hundred times their magnitude.
 _NULL_NORM, _NULL_ENERGY = 1e-26, 1e-24
+_LOWERINGS = 40  # of a shift that is not below the spectrum, each four times the last
 
 
 @dataclass(frozen=True)
 class Spectrum:
-    energies: np.ndarray
+    values: np.ndarray  # rising
     vectors: np.ndarray  # columns: the roots in the orthonormal frame
-    frame: Matrix  # U, with S = U^T U; its columns are the functions in that frame
+    frame: Matrix  # U, with U^T U the metric; its columns are the functions in that frame
 
-    def coefficients(self, backend: Backend, root: int) -> DoubleDouble:
-        return backend.substitute(
-            self.frame, DoubleDouble.from_floats(self.vectors[:, root]), False
-        )
+    def coefficients(self, backend: Backend, root: int) -> MultiFloat:
+        vector = DoubleDouble.from_floats(self.vectors[:, root])
+        return backend.substitute(self.frame, vector, False)
 
 
-def ritz(
-    backend: Backend, h: Matrix, s: Matrix, norms: np.ndarray, magnitudes: np.ndarray, count: int
-) -> Spectrum:
-    """The lowest `count` roots. Destroys the triangles h and s.
-
-    The change to an orthonormal frame is made in double-double, so SciPy meets a perfectly
-    conditioned problem however dependent the functions are.
-    """
-    size = len(norms)
-    everything = range(size)
-    backend.add_diagonal(s, _NULL_NORM * norms)
-    backend.add_diagonal(h, _NULL_ENERGY * magnitudes)
-    signs = linalg.factor(backend, s, size)
-    if not (signs > 0).all():
-        raise PrecisionError("the overlap matrix is not positive definite")
-    reduced = linalg.download(backend, h)
+def _diagonalise(backend: Backend, frame: Matrix, matrix: Matrix, count: int) -> Spectrum:
+    everything, signs = range(frame.rows), np.ones(frame.rows)
+    reduced = linalg.download(backend, matrix)
     for _ in range(2):
-        work = linalg.upload(backend, DoubleDouble(reduced.hi.T, reduced.lo.T), upper=False)
-        backend.solve(s, signs, work, 0, everything, everything)
+        work = linalg.upload(backend, reduced.each(np.transpose), upper=False)
+        backend.solve(frame, signs, work, 0, everything, everything)
         reduced = linalg.download(backend, work)
     if not np.isfinite(reduced.hi).all():
         raise PrecisionError("the matrix elements exceed the range of float64")
     # Using one triangle alone would turn the solves' small backward error into a large one.
     symmetric = (reduced.hi + reduced.hi.T) / 2
-    if count < size:
-        energies, vectors = scipy.linalg.eigh(symmetric, subset_by_index=(0, count - 1))
-    else:
-        energies, vectors = scipy.linalg.eigh(symmetric, driver="evd")
-    return Spectrum(energies, vectors, s)
+    options = {"subset_by_index": (0, count - 1)} if count < frame.rows else {"driver": "evd"}
+    return Spectrum(*scipy.linalg.eigh(symmetric, **options), frame)
+
+
+def ritz(
+    backend: Backend, h: Matrix, s: Matrix, norms: np.ndarray, magnitudes: np.ndarray, count: int
+) -> Spectrum:
+    """The lowest `count` energies, in the metric S. Destroys the triangles h and s."""
+    backend.add_diagonal(s, _NULL_NORM * norms)
+    backend.add_diagonal(h, _NULL_ENERGY * magnitudes)
+    if not (linalg.factor(backend, s, len(norms)) > 0).all():
+        raise PrecisionError("the overlap matrix is not positive definite")
+    return _diagonalise(backend, s, h, count)
+
+
+def inverted_ritz(
+    backend: Backend, h: Matrix, s: Matrix, magnitudes: np.ndarray, lowest: float, depth: float
+) -> tuple[float, Spectrum]:
+    """A shift at least `depth` below `lowest`, and all 1 / (shift - E) in the metric H - shift S.
+
+    The low roots are then as accurate as their distance from the shift, however tight the other
+    functions are.
+    """
+    size, frame = len(magnitudes), backend.triangle(len(magnitudes))
+    for _ in range(_LOWERINGS):
+        backend.shifted(frame, h, s, lowest - depth)
+        backend.add_diagonal(frame, _NULL_NORM * magnitudes)
+        if (linalg.factor(backend, frame, size) > 0).all():
+            found = _diagonalise(backend, frame, s, size)
+            return lowest - depth, Spectrum(-found.values[::-1], found.vectors[:, ::-1], frame)
+        depth *= 4
+    raise PrecisionError("the spectrum has no bottom within the range of float64")

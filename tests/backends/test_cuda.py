@@ -17,6 +17,7 @@ from tests.algebra.test_elements import LIKE, UNLIKE, random_basis
 from tests.support.cuda_host import HostCupy
 
 SANITIZED = "BIPOLAR_TEST_SANITIZED" in os.environ
+WORDS = [2] if SANITIZED else [2, 3]
 needs_compiler = pytest.mark.skipif(not shutil.which("g++"), reason="the host harness needs g++")
 
 
@@ -42,21 +43,25 @@ def card(request):
 
 
 def assert_close(found, expected, scale):
-    assert (abs((found - expected).hi) <= 1e-28 * scale).all()
+    assert (abs((found - expected).hi) <= {2: 1e-28, 3: 1e-41}[found.WORDS] * scale).all()
 
 
 @pytest.mark.parametrize(
-    ("system", "state", "waves"),
+    ("system", "state", "frame", "waves"),
     [
-        (UNLIKE.screened("0.2"), bp.State(3, "even"), 0),
-        (LIKE, bp.State(1, exchange="antisymmetric"), 1),
+        (UNLIKE.screened("0.2"), bp.State(3, "even"), "centred", 0),
+        (LIKE, bp.State(1, exchange="antisymmetric"), "centred", 1),
+        (LIKE, bp.State(2, exchange="symmetric"), "midpoint", 1),
     ],
 )
-def test_elements(card, system, state, waves, monkeypatch):
+@pytest.mark.parametrize("words", WORDS)
+def test_elements(card, system, state, frame, waves, words, monkeypatch):
     monkeypatch.setattr(launchers, "LAUNCH_WORK", 200_000)  # so that the work is split
     basis = random_basis(state, 43, 0, waves)
     if waves:
         basis += bp.Basis(basis.channels[0], [[1, 2, 1 + 1j]] * 2, [False, True])
+        basis += random_basis(state, 3, 1)
+    basis = bp.Basis(basis.channels, basis.exponents, basis.imaginary, frame=frame)
 
     def answers(backend):
         problem = Problem.for_basis(system, state, backend, basis)
@@ -64,17 +69,18 @@ def test_elements(card, system, state, waves, monkeypatch):
         return problem.magnitudes(basis, 2.0) ** 0.5, (
             linalg.download(backend, linalg.build(backend, plan, basis, -2.0)),
             linalg.download(backend, linalg.block(backend, plan, basis[:5], basis, -2.0)),
-            backend.evaluate_paired(plan, basis, basis, -2.0),
+            linalg.paired(backend, plan, basis, basis, -2.0),
         )
 
-    (sizes, expected), (_, found) = answers(CpuBackend()), answers(card)
+    (sizes, expected), (_, found) = answers(CpuBackend(2, words)), answers(card.with_words(words))
     scale = np.outer(sizes, sizes)
     for arguments in zip(found, expected, (scale, scale[:5], scale.diagonal()), strict=True):
         assert_close(*arguments)
 
 
-@pytest.mark.parametrize("size", [1, 67] if SANITIZED else [1, 67, 301])
-def test_linear_algebra(card, size, monkeypatch):
+@pytest.mark.parametrize("size", [1, 67] if SANITIZED else [1, 67, 531])
+@pytest.mark.parametrize("words", WORDS)
+def test_linear_algebra(card, size, words, monkeypatch):
     monkeypatch.setattr(launchers, "LAUNCH_WORK", 1 << 20)
     rng = np.random.default_rng(size)
     noise = rng.normal(size=(size, size))
@@ -93,13 +99,17 @@ def test_linear_algebra(card, size, monkeypatch):
         for rows in (range(size // 3), range(size // 3, size)):
             backend.solve(a, signs, w, 0, rows, range(37))
         yield linalg.download(backend, w)
-        yield backend.squares(w, signs, range(size // 3, size), 37)
-        yield backend.project(w, right[size // 2 :, 3], size // 2, 37)
+        sums = backend.matrix(3, 37)
+        backend.accumulate(sums, w, right[size // 3 :, 4], size // 3, signs)
+        backend.accumulate(sums, w, right[size // 2 :, 3], size // 2)
+        yield linalg.download(backend, sums)
         target = backend.matrix(size + 2, 3)
         backend.copy(target, np.array([2, 0]), w, np.array([36, 9]), size, 2)
         yield linalg.download(backend, target)
 
-    for found, expected in zip(answers(card), answers(CpuBackend()), strict=True):
+    for found, expected in zip(
+        answers(card.with_words(words)), answers(CpuBackend(2, words)), strict=True
+    ):
         assert_close(found, expected, abs(expected.hi).max() / 10)
 
 
@@ -141,4 +151,4 @@ def test_under_address_sanitizer():
     }
     command = [sys.executable, "-m", "pytest", "-q", "-s", "-n0", "-m", "not gpu", __file__]
     run = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
-    assert run.returncode == 0 and "5 passed" in run.stdout, run.stdout[-2000:] + run.stderr[-4000:]
+    assert run.returncode == 0 and "6 passed" in run.stdout, run.stdout[-2000:] + run.stderr[-4000:]

@@ -32,14 +32,16 @@ def operations(ptx, kernel):
     return sorted(re.findall(r"\b((?:add|sub|mul|fma)(?:\.rn)?)\.f64", body))
 
 
-@pytest.mark.parametrize("architecture", ["sm_75", "sm_80", "sm_90", "sm_120"])
-def test_every_kernel_compiles_unfused_and_without_spills(architecture):
-    ptx, log = nvrtc(source(), *OPTIONS, f"-arch={architecture}", "--ptxas-options=-v")
+@pytest.mark.parametrize(
+    ("architecture", "words"),
+    [("sm_75", 2), ("sm_80", 2), ("sm_90", 2), ("sm_120", 2), ("sm_80", 3)],
+)
+def test_every_kernel_compiles_unfused_and_without_spills(architecture, words):
+    ptx, log = nvrtc(source(words), *OPTIONS, f"-arch={architecture}", "--ptxas-options=-v")
     assert not CONTRACTIBLE.search(ptx)
-    # One exact product and one two-sum; the low words that are zero cost two more FMAs.
+    # One exact product and one two-sum.
     assert (
-        operations(ptx, "error_free")
-        == ["add.rn"] * 2 + ["fma.rn"] * 3 + ["mul.rn"] + ["sub.rn"] * 4
+        operations(ptx, "error_free") == ["add.rn"] * 2 + ["fma.rn"] + ["mul.rn"] + ["sub.rn"] * 4
     )
     reports = dict(re.findall(r"entry function '(\w+)'(.*?registers.*?)\n", log, re.S))
     assert set(reports) == {name for _, name, _ in KERNEL.findall(source())}
@@ -48,10 +50,9 @@ def test_every_kernel_compiles_unfused_and_without_spills(architecture):
             sum(map(int, re.findall(rf"(\d+) {unit}", report)))
             for unit in ("registers", "bytes smem", "bytes spill")
         )
-        print(
-            f"{architecture} {name}: {registers} registers, {shared} B shared, {spills} B spilled"
-        )
+        print(f"{architecture}, {words} words, {name}: {registers} registers, {shared} B shared")
         assert spills == 0 and shared <= 48 * 1024
+        assert name != "update" or registers <= 64 * words
 
 
 def test_the_sources_stay_unfused_even_without_the_option():

@@ -77,7 +77,7 @@ def test_broken_arithmetic_fails_the_self_test(install):
 @needs_compiler
 def test_a_wrong_kernel_fails_the_self_test(install, monkeypatch):
     install(HostCupy())
-    monkeypatch.setattr(CudaBackend, "_update", lambda *arguments: None)
+    monkeypatch.setattr(CudaBackend, "update", lambda *arguments: None)
     with pytest.raises(bp.DeviceError, match="factors differ"):
         dispatch.choose("cuda", None, 1, 1)
 
@@ -109,16 +109,18 @@ def test_the_harness_is_strict():
     strided = card.zeros(24)
     strided.memory = strided.memory[::2]
     card.launch("error_free", (1,), (2,), out, data, 2)
+    card.flush()
     for block, arguments in (
         ((2,), (out, data)),
         ((2,), (out, data, 2.0)),
-        ((2,), (out, np.zeros(12), 2)),
+        ((2,), (out, [0.0] * 12, 2)),
         ((2,), (out, card.upload(np.zeros(12, np.int32)), 2)),
         ((2,), (out, strided, 2)),
         ((2048,), (out, data, 2)),
     ):
         with pytest.raises(bp.DeviceError):
             card.launch("error_free", (1,), block, *arguments)
+            card.flush()
 
 
 def test_an_empty_cupy_folder(install, bipolar):

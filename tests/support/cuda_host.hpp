@@ -1,5 +1,6 @@
 // Runs CUDA kernels on the host. Each thread of a block is a fibre; __syncthreads switches to the
 // next. Odd blocks run their threads backwards, so that a missing barrier shows in the results.
+#include <setjmp.h>
 #include <ucontext.h>
 
 #include <algorithm>
@@ -33,20 +34,36 @@ inline double __fma_rn(double a, double b, double c) { return std::fma(a, b, c);
 
 namespace host {
 
-struct Fibre {
+struct Place {
     ucontext_t context;
+    jmp_buf resume;
+    bool visited = false;
+};
+
+// swapcontext makes a system call, so only a fibre's first turn uses it. The sanitizer needs it.
+__attribute__((noinline)) static void go(Place& from, Place& to) {
+#ifndef __SANITIZE_ADDRESS__
+    from.visited = true;
+    if (_setjmp(from.resume)) return;
+    if (to.visited) _longjmp(to.resume, 1);
+#endif
+    swapcontext(&from.context, &to.context);
+}
+
+struct Fibre {
+    Place place;
     std::vector<char> stack = std::vector<char>(1 << 15);
     int barrier;  // the source line it waits at; 0 once it has returned
 };
 
 static std::vector<Fibre> fibres;
 static Fibre* current;
-static ucontext_t scheduler;
+static Place scheduler;
 static std::function<void()> body;
 
 inline void wait_at(int line) {
     current->barrier = line;
-    swapcontext(&current->context, &scheduler);
+    go(current->place, scheduler);
 }
 
 static void run_fibre() {
@@ -64,7 +81,7 @@ static int run_block(bool backwards) {
             const unsigned t = backwards ? count - 1 - n : n;
             threadIdx = {t % blockDim.x, t / blockDim.x % blockDim.y, t / blockDim.x / blockDim.y};
             current = &fibres[t];
-            swapcontext(&scheduler, &current->context);
+            go(scheduler, current->place);
         }
         for (unsigned t = 1; t < count; ++t)
             if (fibres[t].barrier != fibres[0].barrier) return fibres.clear(), 1;
@@ -83,9 +100,9 @@ int launch(void (*kernel)(Arguments...), const unsigned* shape, void** values) {
     if (fibres.empty()) {
         fibres.resize(1024);
         for (Fibre& fibre : fibres) {
-            getcontext(&fibre.context);
-            fibre.context.uc_stack = {fibre.stack.data(), 0, fibre.stack.size()};
-            makecontext(&fibre.context, run_fibre, 0);
+            getcontext(&fibre.place.context);
+            fibre.place.context.uc_stack = {fibre.stack.data(), 0, fibre.stack.size()};
+            makecontext(&fibre.place.context, run_fibre, 0);
         }
     }
     gridDim = {shape[0], shape[1], shape[2]};

@@ -26,6 +26,12 @@ class DeviceArray:
     def __init__(self, memory, device):
         self.memory, self.device, self.size = memory, device, memory.size
 
+    def __getitem__(self, part):
+        return DeviceArray(self.memory[part], self.device)
+
+    def view(self, dtype):
+        return DeviceArray(self.memory.view(dtype), self.device)
+
     def __array__(self, *args, **kwargs):
         raise TypeError("Implicit conversion to a NumPy array is not allowed.")
 
@@ -41,7 +47,18 @@ def compile_library(code, flags):
     with tempfile.TemporaryDirectory() as folder:
         library = f"{folder}/kernels.so"
         command = ["g++", "-std=c++17", "-O2", "-march=native", "-ffp-contract=off", "-shared"]
-        command += ["-fPIC", *flags, "-include", header, "-x", "c++", "-", "-o", library]
+        command += [
+            "-fPIC",
+            "-U_FORTIFY_SOURCE",
+            *flags,
+            "-include",
+            header,
+            "-x",
+            "c++",
+            "-",
+            "-o",
+            library,
+        ]
         subprocess.run(command, input=code + exports, text=True, check=True)
         return ctypes.CDLL(library)
 
@@ -50,7 +67,7 @@ class HostCupy:
     def __init__(self, *, cards=1, memory=8 << 30, ratio=2, flags=()):
         self.memory, self.flags = memory, flags
         self.current, self.contexts, self.freed = None, set(), []
-        self.launches = []
+        self.launches, self.uploads, self.downloads = [], 0, 0
         self.fail_after = math.inf  # launches, after which memory runs out
         cupy = self
 
@@ -93,9 +110,11 @@ class HostCupy:
         return self._allocate(np.zeros(shape, dtype))
 
     def asarray(self, array):
+        self.uploads += 1
         return self._allocate(np.array(array, order="K"))
 
     def asnumpy(self, array):
+        self.downloads += 1
         return array.memory.copy()
 
     def RawModule(self, *, code, options):

@@ -21,3 +21,24 @@ def random_problem(seed):
         order = rng.permutation(3)
         masses, charges = [masses[i] for i in order], [charges[i] for i in order]
     return bp.System(masses, charges), bp.State(L, parity, exchange, root)
+
+
+def random_excited_problem(seed):
+    """Molecules with like or unlike nuclei up to L = 12, and every fourth an ion; roots to 15."""
+    rng = np.random.default_rng([2027, seed])
+    L, root = int(rng.integers(13)), int(16 * rng.random() ** 1.5)
+    if seed % 4 == 3:
+        masses = [
+            "1",
+            "1" if seed % 8 == 3 else f"{rng.uniform(1, 5):.3g}",
+            f"{10 ** rng.uniform(0, 4):.5g}",
+        ]
+        charges = ["-1", "-1", str(rng.choice(["1.5", "2", "3"]))]
+        exchange = str(rng.choice(["symmetric", "antisymmetric"])) if masses[1] == "1" else None
+        return bp.System(masses, charges), bp.State(L, exchange=exchange, root=root)
+    nuclei = [f"{mass:.5g}" for mass in 10 ** rng.uniform(2, 4, 2)]
+    if seed % 4 == 1:
+        system = bp.System([*nuclei, "1"], [1, 1, -1]).permuted(rng.permutation(3))
+        return system, bp.State(L, root=root)
+    exchange = "antisymmetric" if L % 2 else "symmetric"
+    return bp.System([nuclei[0], nuclei[0], "1"], [1, 1, -1]), bp.State(L, None, exchange, root)

@@ -1,19 +1,22 @@
 """The CPU behind the backend interface."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from ...algebra.plan import Plan
 from ...model.basis import Basis
-from ...model.doubledouble import DoubleDouble
+from ...model.doubledouble import MultiFloat, from_words
 from ..interface import LANES, Backend, Matrix, panels
-from ..pairs import arrange
+from ..pairs import Arranger
 from . import elements, entries, products, triangular, vectors
-from .arithmetic import COMPLEX, REAL
-from .compiler import require_compiler
+from .compiler import require_compiler, tile_rows
 from .limits import available_threads, memory_limit
 from .threads import aligned_zeros, run
 
 _SUBSTITUTION_BLOCK = 128
+_NOTHING = np.zeros(0)
 _MEMORY_BOUND = 4  # an entry that is read once costs about this many multiply-adds
 
 
@@ -29,22 +32,33 @@ def _panel_ends(span: range) -> tuple[int, int]:
     return span.start - span.start % LANES, span.stop
 
 
-def _pack(vector: DoubleDouble, first: int = 0) -> np.ndarray:
-    padded = np.zeros((2, panels(first + len(vector)) * LANES))
-    padded[:, first : first + len(vector)] = vector.hi, vector.lo
-    return padded.reshape(2, -1, LANES).transpose(1, 0, 2).ravel()
-
-
-def _unpack(data: np.ndarray, count: int) -> DoubleDouble:
-    return DoubleDouble(*data.reshape(-1, 2, LANES).transpose(1, 0, 2).reshape(2, -1)[:, :count])
-
-
 class CpuBackend(Backend):
     name = "cpu"
 
-    def __init__(self, threads: int | None = None) -> None:
+    def __init__(self, threads: int | None = None, words: int = 2) -> None:
         require_compiler()
-        self.threads = threads or available_threads()
+        self.threads, self.words = threads or available_threads(), words
+        self._real = (0.0,) * words  # tells a kernel how many words a number has
+        self._shape = self._real, (0.0,) * tile_rows(words)
+        self._arrange = Arranger(elements.SEGMENT)
+
+    def with_words(self, words: int) -> "CpuBackend":
+        return self if words == self.words else CpuBackend(self.threads, words)
+
+    def _run(self, work: int, kernel: Callable, *arguments: Any, **options: int) -> None:
+        run(self.threads, work * (self.words - 1) ** 2, kernel, *arguments, **options)
+
+    def _blank(self, count: int) -> np.ndarray:
+        return np.zeros(self.words * LANES * panels(count))
+
+    def _pack(self, vector: MultiFloat, first: int = 0) -> np.ndarray:
+        padded = self._blank(first + len(vector)).reshape(self.words, -1)
+        padded[: vector.WORDS, first : first + len(vector)] = vector.words[: self.words]
+        return padded.reshape(self.words, -1, LANES).transpose(1, 0, 2).ravel()
+
+    def _unpack(self, data: np.ndarray, count: int) -> MultiFloat:
+        words = data.reshape(-1, self.words, LANES).transpose(1, 0, 2)
+        return from_words(words.reshape(self.words, -1)[:, :count])
 
     def free_bytes(self) -> int:
         return memory_limit()[0]
@@ -63,13 +77,12 @@ class CpuBackend(Backend):
     def _evaluate(
         self, plan: Plan, bra: Basis, ket: Basis, out: Matrix, row: int, sigma: float, paired: bool
     ) -> None:
-        pairs = arrange(plan, bra, ket, elements.SEGMENT, paired=paired)
-        run(
-            self.threads,
-            len(ket) * (8 if paired else len(bra)) * (plan.longest + 16) * pairs.width**2,
+        pairs = self._arrange(plan, bra, ket, paired)
+        self._run(
+            len(ket) * (8 if paired else len(bra)) * (plan.longest + 16) * 4,
             elements.evaluate,
-            *(out.data, out.layout, row, paired, tuple(pairs), tuple(plan.program), float(sigma)),
-            REAL if pairs.width == 2 else COMPLEX,
+            *(_raw(out), row, paired, tuple(pairs.kets), tuple(pairs.bras), pairs.spans),
+            *(tuple(plan.program), float(sigma), (0.0,) * pairs.width, self._real),
             scratch=elements.scratch_words(plan.longest, pairs.width),
         )
 
@@ -93,19 +106,19 @@ class CpuBackend(Backend):
         if work := len(depth) * len(rows) * len(columns):
             width = self._job_width(len(columns), -(-len(rows) // products.BLOCK))
             spans = _ends(depth), _ends(rows), _panel_ends(columns)
-            run(self.threads, work, products.update, *map(_raw, (c, x, y)), signs, *spans, width)
+            self._run(
+                work, products.update, *map(_raw, (c, x, y)), signs, *spans, width, self._shape
+            )
 
     def solve(
         self, u: Matrix, signs: np.ndarray, w: Matrix, first: int, rows: range, columns: range
     ) -> None:
         if work := (rows.stop - first) * len(rows) * len(columns):
             spans = _ends(rows), _panel_ends(columns), self._job_width(len(columns), 1)
-            run(self.threads, work, triangular.solve, _raw(u), signs, _raw(w), first, *spans)
+            self._run(work, triangular.solve, _raw(u), signs, _raw(w), first, *spans, self._shape)
 
-    def factor_block(self, a: Matrix, rows: range) -> np.ndarray:
-        signs = np.zeros(len(rows))
-        triangular.factor_block(_raw(a), signs, rows.start, rows.stop)
-        return signs
+    def factor_block(self, a: Matrix, rows: range, signs: np.ndarray) -> None:
+        triangular.factor_block(_raw(a), signs, rows.start, rows.stop, self._real)
 
     def _project(
         self,
@@ -115,49 +128,52 @@ class CpuBackend(Backend):
         rows: range,
         columns: range,
         sign: float = 1.0,
-        squared: bool = False,
+        height: int = 1,
+        signs: np.ndarray = _NOTHING,
     ) -> None:
         work = _MEMORY_BOUND * len(rows) * len(columns)
-        spans = _ends(rows), _ends(columns)
-        run(self.threads, work, vectors.project, out, _raw(x), vector, *spans, sign, squared)
+        arrays = _raw(Matrix(out, height, columns.stop, False, self.words)), _raw(x), vector, signs
+        self._run(work, vectors.project, *arrays, _ends(rows), _ends(columns), sign, self._real)
 
     def _combine(
         self, out: np.ndarray, x: Matrix, vector: np.ndarray, rows: int, columns: range, sign: float
     ) -> None:
         work = _MEMORY_BOUND * rows * len(columns)
-        run(self.threads, work, vectors.combine, out, _raw(x), vector, rows, _ends(columns), sign)
+        self._run(
+            work, vectors.combine, out, _raw(x), vector, rows, _ends(columns), sign, self._real
+        )
 
-    def substitute(self, u: Matrix, vector: DoubleDouble, transposed: bool) -> DoubleDouble:
-        size, data = len(vector), _pack(vector)
+    def substitute(self, u: Matrix, vector: MultiFloat, transposed: bool) -> MultiFloat:
+        size, data = len(vector), self._pack(vector)
         starts = range(0, size, _SUBSTITUTION_BLOCK)
         for top in starts if transposed else reversed(starts):
             block = range(top, min(top + _SUBSTITUTION_BLOCK, size))
             if transposed:
                 self._project(data, u, data, range(top), block, -1.0)
-            vectors.substitute_tile(data, _raw(u), block.start, block.stop, transposed)
+            vectors.substitute_tile(data, _raw(u), block.start, block.stop, transposed, self._real)
             if not transposed:
                 self._combine(data, u, data, top, block, -1.0)
-        return _unpack(data, size)
+        return self._unpack(data, size)
 
-    def project(self, x: Matrix, vector: DoubleDouble, first: int, columns: int) -> DoubleDouble:
-        out = np.zeros(2 * LANES * panels(columns))
-        rows = range(first, first + len(vector))
-        self._project(out, x, _pack(vector, first), rows, range(columns))
-        return _unpack(out, columns)
+    def accumulate(
+        self,
+        out: Matrix,
+        x: Matrix,
+        vector: MultiFloat,
+        first: int,
+        signs: np.ndarray | None = None,
+    ) -> None:
+        spans = range(first, first + len(vector)), range(out.columns)
+        weights = _NOTHING if signs is None else signs
+        self._project(out.data, x, self._pack(vector, first), *spans, 1.0, out.rows, weights)
 
-    def squares(self, x: Matrix, signs: np.ndarray, rows: range, columns: int) -> DoubleDouble:
-        out = np.zeros(2 * LANES * panels(columns))
-        weights = _pack(DoubleDouble.from_floats(signs))
-        self._project(out, x, weights, rows, range(columns), squared=True)
-        return _unpack(out, columns)
-
-    def multiply(self, a: Matrix, vector: DoubleDouble) -> DoubleDouble:
-        size, data = len(vector), _pack(vector)
+    def multiply(self, a: Matrix, vector: MultiFloat) -> MultiFloat:
+        size, data = len(vector), self._pack(vector)
         out = np.zeros_like(data)
         self._project(out, a, data, range(size), range(size))
         self._combine(out, a, data, size, range(size), 1.0)
-        vectors.multiply_tiles(out, _raw(a), data, size)
-        return _unpack(out, size)
+        vectors.multiply_tiles(out, _raw(a), data, size, self._real)
+        return self._unpack(out, size)
 
     def copy(
         self,
@@ -170,10 +186,12 @@ class CpuBackend(Backend):
     ) -> None:
         to, at = (np.array(columns, np.int64) for columns in (target_columns, source_columns))
         work = _MEMORY_BOUND * count * len(to)
-        run(self.threads, work, entries.copy, _raw(target), to, _raw(source), at, count, row)
+        self._run(work, entries.copy, _raw(target), to, _raw(source), at, count, row, self._real)
 
     def shifted(self, out: Matrix, h: Matrix, s: Matrix, sigma: float) -> None:
-        run(self.threads, len(out.data), entries.shifted, out.data, h.data, s.data, float(sigma))
+        self._run(
+            len(out.data), entries.shifted, out.data, h.data, s.data, float(sigma), self._real
+        )
 
     def add_diagonal(self, a: Matrix, values: np.ndarray) -> None:
-        entries.add_diagonal(_raw(a), np.array(values, float))
+        entries.add_diagonal(_raw(a), np.array(values, float), self._real)

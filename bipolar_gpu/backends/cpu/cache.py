@@ -52,7 +52,8 @@ def cache_directory() -> Path | None:
     digest = hashlib.sha256(f"{numba.__version__} {llvmlite.__version__}".encode())
     for source in [*sorted(here.glob("*.py")), here.parent / "interface.py"]:
         digest.update(source.read_bytes())
-    digest.update((here.parents[1] / "algebra" / "plan.py").read_bytes())
+    for imported in ("algebra/plan.py", "algebra/operators.py", "model/doubledouble.py"):
+        digest.update((here.parents[1] / imported).read_bytes())
     name = f"bipolar-kernels-{digest.hexdigest()[:16]}"
     return next((Path(root, name) for root in _roots() if _usable(Path(root, name))), None)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
-from numba.core import event
+from numba.core import event, registry
 
 from ...model.errors import DeviceError
 from .cache import KernelCache
@@ -26,6 +26,17 @@ def kernel(function: Callable) -> Any:
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     compiled._cache = KernelCache(function)
     return compiled
+
+
+def tile_rows(words: int) -> int:
+    """The rows that a product sums at once: their sums take at most half of the registers.
+
+    AVX-512 has 32 registers of 8 lanes; AVX2 has 16 of 4, and NEON 32 of 2, which hold as much.
+    The shape changes no result.
+    """
+    features = registry.cpu_target.target_context.codegen().magic_tuple()[2]
+    vectors = 32 if "+avx512f" in features else 8
+    return 1 << (vectors // 2 // words).bit_length() - 1
 
 
 def helper(function: Callable) -> Any:

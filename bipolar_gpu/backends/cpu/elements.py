@@ -1,22 +1,22 @@
-"""Evaluate a plan on pairs of basis functions: 8 kets in the lanes, one bra at a time.
+"""Evaluate a plan on pairs of basis functions: 8 kets in the lanes, a chunk of bras at a time.
 
-`like` is REAL or COMPLEX, and selects which of the two versions Numba compiles.
+Each step of Horner's rule runs over the whole chunk, with its operands in the first cache. A
+single evaluation would be one long chain of dependent operations, on more numbers than there are
+registers. `like` stands for a number and `real` for one part; Numba compiles a version for each.
 """
-
-from typing import Any
 
 from numpy import ndarray
 
 from ...algebra.operators import ALPHA, PARAMETER
-from ...algebra.plan import ENDS_BLOCK, ENDS_ROW
+from ...algebra.plan import ENDS_ROW
 from ..interface import LANES
 from .arithmetic import (
-    REAL,
     add,
     conjugate,
     inverse,
     multiply,
     multiply_add,
+    negate,
     normalise,
     over_i,
     scale,
@@ -24,10 +24,13 @@ from .arithmetic import (
 from .compiler import helper, kernel
 from .simd import address, fill, lane, load, next_job, put, scalars, store, zeros
 
-SEGMENT = 256  # bras that share one folding of the coefficients
+SEGMENT = 128  # bras that share one folding of the coefficients
+_CHUNK = 32  # evaluations in step
 _WEIGHTS = PARAMETER + 1
-_SUMS = _WEIGHTS * _WEIGHTS  # slots in scratch: weights, one sum a bra, then coefficients
-_FOLDED = _SUMS + SEGMENT
+# The numbers in scratch: weights, a chunk of each variable, a sum for each evaluation (a complex
+# bra has two), and the folded coefficients.
+_U, _V, _Z, _ROW, _BLOCK, _TOTAL, _SUMS = (_WEIGHTS**2 + n * _CHUNK for n in range(7))
+_FOLDED = _SUMS + 2 * SEGMENT
 
 
 def scratch_words(terms: int, width: int) -> int:
@@ -35,174 +38,236 @@ def scratch_words(terms: int, width: int) -> int:
 
 
 @helper
-def _weigh(scratch: ndarray, kets: ndarray, group: int, sigma: float, like: tuple) -> None:
-    """All products of two of (1, alpha, beta, gamma, sigma)."""
-    size = len(like) * LANES
-    store(scratch, 0, add(zeros(like), fill((1.0, 0.0))))
-    for e in range(3):
-        store(scratch, (ALPHA + e) * size, load(kets, (6 * group + 3 + e) * size, like))
-    store(scratch, PARAMETER * size, add(zeros(like), fill((sigma, 0.0))))
-    for p in range(ALPHA, PARAMETER):
-        for q in range(p, PARAMETER):
-            product = multiply(load(scratch, p * size, like), load(scratch, q * size, like))
-            store(scratch, (p * _WEIGHTS + q) * size, normalise(product))
+def _get(scratch: ndarray, slot: int, like: tuple) -> tuple:
+    return load(scratch, slot * len(like) * LANES, like)
 
 
 @helper
-def _fold(scratch: ndarray, program: tuple, piece: int, like: tuple) -> None:
+def _set(scratch: ndarray, slot: int, number: tuple) -> None:
+    store(scratch, slot * len(number) * LANES, number)
+
+
+@helper
+def _weigh(scratch: ndarray, kets: ndarray, group: int, sigma: float, like: tuple) -> None:
+    """All products of two of (1, alpha, beta, gamma, sigma)."""
+    _set(scratch, 0, add(zeros(like), fill((1.0,))))
+    for e in range(3):
+        _set(scratch, ALPHA + e, _get(kets, 6 * group + 3 + e, like))
+    _set(scratch, PARAMETER, add(zeros(like), fill((sigma,))))
+    for p in range(ALPHA, PARAMETER):
+        for q in range(p, PARAMETER):
+            product = multiply(_get(scratch, p, like), _get(scratch, q, like))
+            _set(scratch, p * _WEIGHTS + q, normalise(product))
+
+
+@helper
+def _fold(scratch: ndarray, program: tuple, piece: int, like: tuple, real: tuple) -> None:
     """Each term's coefficient for these kets."""
     pieces, _, terms, weights, numbers = program
-    size = len(like) * LANES
     first = pieces[piece, 0]
     for term in range(first, pieces[piece, 1]):
         total = zeros(like)
         for e in range(terms[term, 0], terms[term, 1]):
-            weight = load(scratch, (weights[e, 0] * _WEIGHTS + weights[e, 1]) * size, like)
-            total = multiply_add(weight, fill(scalars(numbers, 2 * e, REAL)), total)
-        store(scratch, (_FOLDED + term - first) * size, normalise(total))
+            weight = _get(scratch, weights[e, 0] * _WEIGHTS + weights[e, 1], like)
+            total = multiply_add(weight, fill(scalars(numbers, len(real) * e, real)), total)
+        _set(scratch, _FOLDED + term - first, normalise(total))
 
 
 @helper
-def _horner(scratch: ndarray, program: tuple, piece: int, sums: tuple) -> Any:
-    """A piece at the three summed pair sums."""
+def _invert(
+    scratch: ndarray, slot: int, count: int, ket: tuple, like: tuple, real: tuple, pivot: bool
+) -> None:
+    """Add a ket's pair sum to the bras' in these slots, and take 1/sum or the pivot's sum/sum."""
+    for n in range(count):
+        total = add(_get(scratch, slot + n, like), ket)
+        if len(like) > len(real):  # imaginary parts may cancel
+            total = normalise(total)
+        _set(scratch, slot + n, inverse(total))
+        if pivot:
+            _set(scratch, _ROW + n, total)
+    if not pivot:
+        for n in range(count):
+            ratio = multiply(_get(scratch, slot + n, like), _get(scratch, _ROW + n, like))
+            _set(scratch, slot + n, ratio)
+
+
+@helper
+def _step(scratch: ndarray, to: int, a: int, x: int, c: int, count: int, like: tuple) -> None:
+    """to = a x + c. A folded coefficient is the same for the whole chunk."""
+    a_step, c_step = int(a < _FOLDED), int(c < _FOLDED)
+    for n in range(count):
+        product = _get(scratch, a + n * a_step, like), _get(scratch, x + n, like)
+        total = multiply_add(product[0], product[1], _get(scratch, c + n * c_step, like))
+        _set(scratch, to + n, total)
+
+
+@helper
+def _horner(scratch: ndarray, program: tuple, piece: int, count: int, like: tuple) -> int:
+    """Returns where the values are. A sum that has no term yet is -1."""
     pieces, _, terms, _, _ = program
-    z = inverse(sums[2])
-    u, v = multiply(sums[2], inverse(sums[0])), multiply(sums[2], inverse(sums[1]))
-    total = block = row = zeros(z)
-    size = len(z) * LANES
-    slot = _FOLDED * size
-    before = ENDS_ROW | ENDS_BLOCK
-    new_block = True
+    row = block = total = -1
+    rows, blocks, totals = _ROW, _BLOCK, _TOTAL
     for term in range(pieces[piece, 0], pieces[piece, 1]):
-        coefficient = load(scratch, slot, z)
-        slot += size
-        row = coefficient if before else multiply_add(row, v, coefficient)
-        before = terms[term, 2]
-        if before:
-            block = row if new_block else multiply_add(block, u, row)
-            new_block = before > ENDS_ROW
-            if new_block:
-                total = multiply_add(total, z, block)
-    for _ in range(pieces[piece, 3]):
-        total = multiply(total, u)
-    for _ in range(pieces[piece, 4]):
-        total = multiply(total, v)
-    power = pieces[piece, 5]
-    while power:
-        if power & 1:
-            total = multiply(total, z)
-        power >>= 1
-        z = multiply(z, z)
+        coefficient = _FOLDED + term - pieces[piece, 0]
+        if row < 0:
+            row = coefficient
+        else:
+            _step(scratch, rows, row, _V, coefficient, count, like)
+            row = rows
+        if terms[term, 2]:
+            if block < 0:
+                block, rows, blocks = row, blocks, rows
+            else:
+                _step(scratch, blocks, block, _U, row, count, like)
+                block = blocks
+            row = -1
+        if terms[term, 2] > ENDS_ROW:
+            if total < 0:
+                total, blocks, totals = block, totals, blocks
+            else:
+                _step(scratch, totals, total, _Z, block, count, like)
+                total = totals
+            block = -1
     return total
 
 
 @helper
-def _bra_sum(
-    scratch: ndarray, bras: ndarray, columns: ndarray, group: int, d: int, like: tuple
-) -> Any:
-    """A pair sum of the bras that are paired with the kets of a group."""
-    width = len(like)
-    slot = (_SUMS + 2) * width * LANES
-    for j in range(LANES):
-        bra = max(columns[group, 0, j], columns[group, 1, j], 0)
-        put(scratch, slot + j, scalars(bras, (3 * bra + d) * width, like))
-    return load(scratch, slot, like)
+def _times(scratch: ndarray, to: int, a: int, x: int, count: int, like: tuple) -> None:
+    a_step = int(a < _FOLDED)
+    for n in range(count):
+        product = multiply(_get(scratch, a + n * a_step, like), _get(scratch, x + n, like))
+        _set(scratch, to + n, product)
+
+
+@helper
+def _accumulate(
+    scratch: ndarray, program: tuple, piece: int, sums: int, count: int, like: tuple
+) -> None:
+    """Add the piece, with the powers that all its terms share, to a chunk's sums."""
+    pieces = program[0]
+    total = _horner(scratch, program, piece, count, like)
+    for n in range(pieces[piece, 3] + pieces[piece, 4]):
+        _times(scratch, _TOTAL, total, _U if n < pieces[piece, 3] else _V, count, like)
+        total = _TOTAL
+    power = pieces[piece, 5]
+    while power > 1:
+        if power & 1:
+            _times(scratch, _TOTAL, total, _Z, count, like)
+            total = _TOTAL
+        _times(scratch, _Z, _Z, _Z, count, like)
+        power >>= 1
+    _step(scratch, sums, total, _Z, sums, count, like)
+
+
+@helper
+def _write(
+    out: tuple,
+    row: int,
+    columns: ndarray,
+    group: int,
+    slot: int,
+    scratch: ndarray,
+    parts: int,
+    real: tuple,
+) -> None:
+    """The elements of one bra with the real and the imaginary parts of a group's kets."""
+    data, layout = out
+    for part in range(parts):
+        element = normalise(_get(scratch, slot * parts + part, real))
+        left = columns[group, part, 0]
+        if left % LANES == 0 and _in_order(columns, group, part):
+            if layout[1] == 0 or row < left + LANES:
+                store(data, address(layout, row, left), element)
+            continue
+        for j in range(LANES):
+            column = columns[group, part, j]
+            if column >= (row if layout[1] else 0):
+                put(data, address(layout, row, column), lane(element, j))
+
+
+@helper
+def _in_order(columns: ndarray, group: int, part: int) -> bool:
+    ordered = True
+    for j in range(1, LANES):
+        ordered &= columns[group, part, j] == columns[group, part, 0] + j
+    return ordered
 
 
 @kernel
 def evaluate(
     counter: ndarray,
     scratch: ndarray,
-    out: ndarray,
-    layout: tuple,
+    out: tuple,
     first_row: int,
     paired: bool,
-    pairs: tuple,
+    kets: tuple,
+    bras: tuple,
+    spans: ndarray,
     program: tuple,
     sigma: float,
     like: tuple,
+    real: tuple,
 ) -> None:
     """A job is a group of kets and a segment of bras.
 
-    With complex exponents, the bra's real and imaginary parts come from the element and from
-    that with the bra conjugated. If `paired`, each ket meets its own bra, and rows 0 and 1 of
-    `out` take the elements with that bra's real and imaginary part.
+    A complex bra's real and imaginary parts come from its element and from that of its
+    conjugate. If `paired`, each ket meets its own bra, and two rows of `out` take those parts.
     """
-    kets, columns, ket_channels, bras, rows, segments, spans = pairs
+    ket_numbers, columns, ket_channels = kets
+    bra_numbers, rows, segments = bras
     pieces, decays = program[0], program[1]
-    width = len(like)
-    size = width * LANES
-    upper = layout[1] > 0
-    half = fill((0.5,))
+    width, words = len(like), len(real)
     while True:
         job = next_job(counter)
-        if job >= len(kets) * len(segments):
+        if job >= len(ket_numbers) * len(segments):
             return
         group, segment = job // len(segments), job % len(segments)
         start, end = segments[segment, 0], segments[segment, 1]
-        left, right = columns[group, 0, 0], -1
-        whole_panel = left % LANES == 0
+        twice = segments[segment, 3] if width > words else 0
+        right = -1
         for j in range(LANES):
             right = max(right, columns[group, 0, j], columns[group, 1, j])
-            whole_panel &= columns[group, 0, j] == left + j and columns[group, 1, j] < 0
-        while upper and end > start and first_row + rows[end - 1, 0] > right:
+        while out[1][1] and end > start and first_row + rows[end - 1, 2] > right:
             end -= 1
-        if end == start:
+        evaluations = (end - start) << twice
+        if not evaluations:
             continue
-        if paired:
-            end = start + width // 2
 
-        _weigh(scratch, kets, group, sigma, like)
-        for slot in range(end - start):
-            store(scratch, (_SUMS + slot) * size, zeros(like))
+        _weigh(scratch, ket_numbers, group, sigma, like)
+        for n in range(evaluations):
+            _set(scratch, _SUMS + n, zeros(like))
         span = segments[segment, 2], ket_channels[group]
         for piece in range(spans[span[0], span[1], 0], spans[span[0], span[1], 1]):
-            _fold(scratch, program, piece, like)
-            mirrored = pieces[piece, 2]
-            k0 = add(load(kets, 6 * group * size, like), fill(scalars(decays, 6 * piece, REAL)))
-            k1 = load(kets, (6 * group + 1) * size, like)
-            k1 = add(k1, fill(scalars(decays, 6 * piece + 2, REAL)))
-            k2 = load(kets, (6 * group + 2) * size, like)
-            k2 = add(k2, fill(scalars(decays, 6 * piece + 4, REAL)))
-            for i in range(start, end):
-                if paired:
-                    b0 = _bra_sum(scratch, bras, columns, group, mirrored, like)
-                    b1 = _bra_sum(scratch, bras, columns, group, 1 - mirrored, like)
-                    b2 = _bra_sum(scratch, bras, columns, group, 2, like)
-                    imaginary, oscillates = i > start, width > 2
-                else:
-                    b0 = fill(scalars(bras, (3 * i + mirrored) * width, like))
-                    b1 = fill(scalars(bras, (3 * i + 1 - mirrored) * width, like))
-                    b2 = fill(scalars(bras, (3 * i + 2) * width, like))
-                    imaginary, oscillates = rows[i, 1] > 0, width > 2
-                    if oscillates:
-                        oscillates = bras[i, 0, 2] != 0 or bras[i, 1, 2] != 0 or bras[i, 2, 2] != 0
-                value = zeros(like)
-                for turn in range(1 + oscillates):
-                    sums = add(b0, k0), add(b1, k1), add(b2, k2)
-                    if width > 2:  # imaginary parts may cancel
-                        sums = normalise(sums[0]), normalise(sums[1]), normalise(sums[2])
-                    term = _horner(scratch, program, piece, sums)
-                    if turn:
-                        sign = fill((-1.0 if imaginary else 1.0,))
-                        value = scale(add(value, scale(term, sign)), half)
-                    else:
-                        value = term
-                    b0, b1, b2 = conjugate(b0), conjugate(b1), conjugate(b2)
-                if imaginary:
-                    value = over_i(value)
-                slot = (_SUMS + i - start) * size
-                store(scratch, slot, add(load(scratch, slot, like), value))
+            _fold(scratch, program, piece, like, real)
+            turned = pieces[piece, 6]
+            for done in range(0, evaluations, _CHUNK):
+                count = min(_CHUNK, evaluations - done)
+                for slot, d in ((_Z, 2 - turned), (_U, 0), (_V, 1 + turned)):
+                    own = d ^ pieces[piece, 2] if d < 2 else d
+                    for n in range(count):
+                        if paired:
+                            for j in range(LANES):
+                                i = max(columns[group, 0, j], columns[group, 1, j], 0)
+                                number = scalars(bra_numbers, (3 * i + own) * width, like)
+                                put(scratch, (slot + n) * width * LANES + j, number)
+                            bra = _get(scratch, slot + n, like)
+                        else:
+                            i = start + ((done + n) >> twice)
+                            bra = fill(scalars(bra_numbers, (3 * i + own) * width, like))
+                        _set(scratch, slot + n, conjugate(bra) if n & twice else bra)
+                    decay = fill(scalars(decays, (3 * piece + d) * words, real))
+                    ket = add(_get(ket_numbers, 6 * group + d, like), decay)
+                    _invert(scratch, slot, count, ket, like, real, slot == _Z)
+                _accumulate(scratch, program, piece, _SUMS + done, count, like)
 
         for i in range(start, end):
-            row = i - start if paired else first_row + rows[i, 0]
-            for part in range(width // 2):
-                slot = (_SUMS + i - start) * size + 2 * part * LANES
-                element = normalise(load(scratch, slot, REAL))
-                if whole_panel and part == 0:
-                    store(out, address(layout, row, left), element)
-                    continue
-                for j in range(LANES):
-                    column = columns[group, part, j]
-                    if column >= (row if upper else 0):
-                        put(out, address(layout, row, column), lane(element, j))
+            slot = _SUMS + ((i - start) << twice)
+            if twice:
+                first, other = _get(scratch, slot, like), _get(scratch, slot + 1, like)
+                half = fill((0.5,))
+                _set(scratch, slot, scale(add(first, other), half))
+                _set(scratch, slot + 1, over_i(scale(add(first, negate(other)), half)))
+            for part in range(1 + twice):
+                row = first_row + (part if paired else rows[i, part])
+                if paired or rows[i, part] >= 0:
+                    _write(out, row, columns, group, slot + part, scratch, width // words, real)

@@ -2,13 +2,13 @@
 
 from numpy import ndarray
 
-from ..interface import LANES, ROW
-from .arithmetic import REAL, add, multiply_add, normalise
+from ..interface import LANES
+from .arithmetic import add, multiply_add, normalise
 from .compiler import kernel
 from .simd import address, entry, fill, load, next_job, put, store
 
 _ROWS = 64  # of a job in `copy`: few enough that a panel's slice is still cached for its next lane
-_WORDS = 1 << 14  # of a job in `shifted`
+_WORDS = 3 << 13  # of a job in `shifted`
 
 
 @kernel
@@ -21,38 +21,58 @@ def copy(
     source_columns: ndarray,
     count: int,
     row: int,
+    real: tuple,
 ) -> None:
+    line = len(real) * LANES
     while True:
         top = next_job(counter) * _ROWS
         if top >= count:
             return
-        for c in range(len(source_columns)):
+        c = 0
+        while c < len(source_columns):
+            to_column, column = target_columns[c], source_columns[c]
+            whole = (
+                to_column % LANES == 0 and column % LANES == 0 and c + LANES <= len(source_columns)
+            )
+            for j in range(1, LANES if whole else 0):
+                whole &= (
+                    target_columns[c + j] == to_column + j and source_columns[c + j] == column + j
+                )
             bottom = min(top + _ROWS, count)
             if target[1][1]:
-                bottom = min(bottom, target_columns[c] + 1 - row)
+                bottom = min(bottom, to_column + (LANES if whole else 1) - row)
             if source[1][1]:
-                bottom = min(bottom, source_columns[c] // LANES * LANES + LANES)
-            to = address(target[1], row, target_columns[c])
-            at = address(source[1], 0, source_columns[c])
-            for k in range(top * ROW, bottom * ROW, ROW):
-                put(target[0], to + k, entry(source[0], at + k, REAL))
+                bottom = min(bottom, column // LANES * LANES + LANES)
+            to, at = address(target[1], row, to_column), address(source[1], 0, column)
+            for k in range(top * line, bottom * line, line):
+                if whole:
+                    store(target[0], to + k, load(source[0], at + k, real))
+                else:
+                    put(target[0], to + k, entry(source[0], at + k, real))
+            c += LANES if whole else 1
 
 
 @kernel
 def shifted(
-    counter: ndarray, scratch: ndarray, out: ndarray, h: ndarray, s: ndarray, sigma: float
+    counter: ndarray,
+    scratch: ndarray,
+    out: ndarray,
+    h: ndarray,
+    s: ndarray,
+    sigma: float,
+    real: tuple,
 ) -> None:
-    weight = fill((-sigma, 0.0))
+    weight = fill((-sigma,))
     while True:
         start = next_job(counter) * _WORDS
         if start >= len(out):
             return
-        for at in range(start, min(start + _WORDS, len(out)), ROW):
-            store(out, at, normalise(multiply_add(load(s, at, REAL), weight, load(h, at, REAL))))
+        for at in range(start, min(start + _WORDS, len(out)), len(real) * LANES):
+            store(out, at, normalise(multiply_add(load(s, at, real), weight, load(h, at, real))))
 
 
 @kernel
-def add_diagonal(a: tuple, values: ndarray) -> None:
+def add_diagonal(a: tuple, values: ndarray, real: tuple) -> None:
     for i in range(len(values)):
         at = address(a[1], i, i)
-        put(a[0], at, normalise(add(entry(a[0], at, REAL), (values[i], 0.0))))
+        put(a[0], at, normalise(add(entry(a[0], at, real), (values[i],))))

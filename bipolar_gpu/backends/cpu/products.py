@@ -1,13 +1,13 @@
 """The matrix product behind factoring and solving: C -= X^T diag(signs) Y.
 
-A matrix argument is (data, layout). Ranges are (start, stop).
+A matrix argument is (data, layout). Ranges are (start, stop). `shape` is (real, tile): stand-ins
+with an item for each word of a number, and for each row that the microkernel sums in registers.
 """
 
 from numpy import ndarray
 
-from ..interface import LANES, ROW
+from ..interface import LANES
 from .arithmetic import (
-    REAL,
     add,
     add_squares,
     anchor,
@@ -15,44 +15,29 @@ from .arithmetic import (
     carry,
     normalise,
     release,
-    root,
     scale,
+    square_root,
 )
 from .compiler import helper, kernel
-from .simd import address, entry, fill, load, next_job, scalars, store, zeros
+from .simd import address, fill, load, next_job, scalars, spread, store, tiled, zeros
 
 DEPTH = 64  # products under one anchor; two panels of this depth fill half of a 32 KiB cache
 BLOCK = 64  # rows and columns of a job
 _CARRY = 16  # products between carries, which keep the low word's rounding small
 _SINGLE = (0.0,)
-_Y_NORMS = 2 * BLOCK
+_Y_NORMS, _TILE = 2 * BLOCK, 3 * BLOCK  # in scratch
 
 
 @helper
-def _norms(scratch: ndarray, slot: int, data: ndarray, start: int, depth: int) -> None:
+def _norms(scratch: ndarray, slot: int, data: ndarray, start: int, depth: int, step: int) -> None:
     """The length of each column of a panel's slice."""
     even = odd = zeros(_SINGLE)
     for k in range(depth // 2):
-        even = add_squares(even, load(data, start + 2 * k * ROW, _SINGLE))
-        odd = add_squares(odd, load(data, start + (2 * k + 1) * ROW, _SINGLE))
+        even = add_squares(even, load(data, start + 2 * k * step, _SINGLE))
+        odd = add_squares(odd, load(data, start + (2 * k + 1) * step, _SINGLE))
     if depth % 2:
-        even = add_squares(even, load(data, start + (depth - 1) * ROW, _SINGLE))
-    store(scratch, slot, root(add_squares(even, root(odd))))
-
-
-@helper
-def _microkernel(x: ndarray, at_x: int, y: ndarray, at_y: int, depth: int, starts: tuple) -> tuple:
-    """Two rows by one panel, summed in registers."""
-    first, second = starts
-    for done in range(0, depth, _CARRY):
-        for _ in range(min(_CARRY, depth - done)):
-            column = load(y, at_y, REAL)
-            first = anchored_add(first, fill(entry(x, at_x, REAL)), column)
-            second = anchored_add(second, fill(entry(x, at_x + 1, REAL)), column)
-            at_x += ROW
-            at_y += ROW
-        first, second = carry(first), carry(second)
-    return release(first, starts[0]), release(second, starts[1])
+        even = add_squares(even, load(data, start + (depth - 1) * step, _SINGLE))
+    store(scratch, slot, square_root(add(even, odd)))
 
 
 @helper
@@ -65,10 +50,12 @@ def subtract_block(
     depth: tuple,
     rows: tuple,
     columns: tuple,
+    shape: tuple,
 ) -> None:
     """At most BLOCK rows and columns; the columns start on a panel."""
+    real, tile = shape
     top, bottom = rows
-    base = top - top % LANES
+    base, step = top - top % LANES, len(real) * LANES
     upper = c[1][1] > 0
     k = depth[0]
     while k < depth[1]:
@@ -77,23 +64,29 @@ def subtract_block(
             count += 1
         sign = fill((-signs[k],))
         for i in range(base, bottom, LANES):
-            _norms(scratch, i - base, x[0], address(x[1], k, i), count)
+            _norms(scratch, i - base, x[0], address(x[1], k, i), count, step)
         for j in range(columns[0], columns[1], LANES):
-            at_y = address(y[1], k, j)
-            _norms(scratch, _Y_NORMS, y[0], at_y, count)
-            y_norm = load(scratch, _Y_NORMS, _SINGLE)
-            for i in range(top - top % 2, min(bottom, j + LANES) if upper else bottom, 2):
-                starts = (
-                    anchor(zeros(REAL), fill(scalars(scratch, i - base, _SINGLE)), y_norm),
-                    anchor(zeros(REAL), fill(scalars(scratch, i - base + 1, _SINGLE)), y_norm),
-                )
-                first, second = _microkernel(x[0], address(x[1], k, i), y[0], at_y, count, starts)
+            _norms(scratch, _Y_NORMS, y[0], address(y[1], k, j), count, step)
+            end = min(bottom, j + LANES) if upper else bottom
+            for i in range(top - top % len(tile), end, len(tile)):
+                x_norms = fill(scalars(scratch, i - base, tile))
+                sums = starts = anchor(tiled(tile, real), x_norms, load(scratch, _Y_NORMS, _SINGLE))
+                at_x, at_y = address(x[1], k, i), address(y[1], k, j)
+                for done in range(0, count, _CARRY):
+                    for _ in range(min(_CARRY, count - done)):
+                        sums = anchored_add(
+                            sums, spread(x[0], at_x, tile, real), load(y[0], at_y, real)
+                        )
+                        at_x += step
+                        at_y += step
+                    sums = carry(sums, starts, real)
+                store(scratch, _TILE, scale(release(sums, starts), sign))
                 at = address(c[1], i, j)
-                if i >= top:
-                    store(c[0], at, normalise(add(load(c[0], at, REAL), scale(first, sign))))
-                if i + 1 < bottom:
-                    at += ROW
-                    store(c[0], at, normalise(add(load(c[0], at, REAL), scale(second, sign))))
+                for n in range(max(top - i, 0), min(len(tile), bottom - i)):
+                    total = add(
+                        load(c[0], at + n * step, real), load(scratch, _TILE + n * step, real)
+                    )
+                    store(c[0], at + n * step, normalise(total))
         k += count
 
 
@@ -109,6 +102,7 @@ def update(
     rows: tuple,
     columns: tuple,
     width: int,
+    shape: tuple,
 ) -> None:
     """A job is BLOCK rows by `width` columns."""
     down = -((rows[0] - rows[1]) // BLOCK)
@@ -119,4 +113,4 @@ def update(
             return
         if c[1][1] == 0 or top < left + width:
             block = (top, min(top + BLOCK, rows[1])), (left, min(left + width, columns[1]))
-            subtract_block(scratch, c, x, y, signs, depth, block[0], block[1])
+            subtract_block(scratch, c, x, y, signs, depth, block[0], block[1], shape)

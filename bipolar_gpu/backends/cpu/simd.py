@@ -1,8 +1,8 @@
 """An 8-lane float64 vector type for Numba, with loads, stores and lane-wise formulas.
 
 LLVM maps a vector onto one AVX-512, two AVX2 or four NEON registers, so the kernels are
-vectorised by construction and round alike everywhere. A number is a tuple of vectors, (hi, lo)
-if real and (hi, lo, imaginary hi, imaginary lo) if complex. Nothing here checks bounds.
+vectorised by construction and round alike everywhere. A number is a tuple of vectors.
+ Nothing here checks bounds.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from ..interface import LANES, ROW
+from ..interface import LANES
 
 _DOUBLE, _INT32 = ir.DoubleType(), ir.IntType(32)
 _VECTOR = ir.VectorType(_DOUBLE, LANES)
@@ -35,7 +35,6 @@ class _VectorModel(models.PrimitiveModel):
 
 
 VECTOR = VectorType()
-REAL = types.UniTuple(VECTOR, 2)
 
 
 @dataclass(frozen=True)
@@ -186,6 +185,27 @@ entry = _scalar_loader(LANES)  # a matrix entry, whose words are a vector apart
 
 
 @intrinsic
+def tiled(typing: Any, tile: Any, real: Any) -> Any:
+    """Zeros for each row of a tile."""
+    kind = types.UniTuple(VECTOR, len(tile) * len(real))
+    return kind(tile, real), lambda context, *_: context.get_constant_null(kind)
+
+
+@intrinsic
+def spread(typing: Any, array: Any, index: Any, tile: Any, real: Any) -> Any:
+    """Neighbouring entries of a matrix's row, one for each row of a tile, each in every lane."""
+    kind = types.UniTuple(VECTOR, len(tile) * len(real))
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        offsets = [n + LANES * word for n in range(len(tile)) for word in range(len(real))]
+        pointers = [_pointer(context, builder, array, arguments, offset) for offset in offsets]
+        words = [_spread(builder, builder.load(pointer)) for pointer in pointers]
+        return context.make_tuple(builder, kind, words)
+
+    return kind(array, types.int64, tile, real), generate
+
+
+@intrinsic
 def put(typing: Any, array: Any, index: Any, number: Any) -> Any:
     """Store a matrix entry."""
 
@@ -201,13 +221,13 @@ def address(typing: Any, layout: Any, row: Any, column: Any) -> Any:
     """The index of an entry's high word, for a `Matrix.layout`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        stride, growth = cgutils.unpack_tuple(builder, arguments[0])
+        stride, growth, line = cgutils.unpack_tuple(builder, arguments[0])
         _, i, j = arguments
         number = i.type
         panel = builder.udiv(j, number(LANES))
         triangle = builder.ashr(builder.mul(panel, builder.sub(panel, number(1))), number(1))
         start = builder.add(builder.mul(panel, stride), builder.mul(triangle, growth))
-        inside = builder.add(builder.mul(i, number(ROW)), builder.urem(j, number(LANES)))
+        inside = builder.add(builder.mul(i, line), builder.urem(j, number(LANES)))
         return builder.add(start, inside)
 
     return types.int64(layout, types.int64, types.int64), generate

@@ -48,6 +48,8 @@ def run(
     counter = np.zeros(1, np.int64)
     task = kernel, counter, scratch, arguments
     helpers = min(threads, work // _WORK_PER_THREAD) - 1
+    if helpers < 1:
+        return _work(*task)
     futures = [_executor().submit(_work, *task) for _ in range(helpers)]
     try:
         _work(*task)

@@ -3,21 +3,23 @@
 from numpy import ndarray
 
 from ..interface import LANES
-from .arithmetic import REAL, inverse, multiply, multiply_add, normalise, scale, square_root
+from .arithmetic import inverse, multiply, multiply_add, normalise, scale, square_root
 from .compiler import helper, kernel
 from .products import BLOCK, subtract_block
 from .simd import address, entry, fill, load, next_job, put, store
 
 
 @helper
-def _finish_row(u: tuple, signs: ndarray, w: tuple, first: int, i: int, columns: tuple) -> None:
+def _finish_row(
+    u: tuple, signs: ndarray, w: tuple, first: int, i: int, columns: tuple, real: tuple
+) -> None:
     """Subtract rows `first` to i of the solution from row i, and divide by the pivot."""
-    over = fill(scale(inverse(entry(u[0], address(u[1], i, i), REAL)), (signs[i],)))
+    over = fill(scale(inverse(entry(u[0], address(u[1], i, i), real)), (signs[i],)))
     for j in range(columns[0], columns[1], LANES):
-        total = load(w[0], address(w[1], i, j), REAL)
+        total = load(w[0], address(w[1], i, j), real)
         for k in range(first, i):
-            weight = scale(entry(u[0], address(u[1], k, i), REAL), (-signs[k],))
-            total = multiply_add(load(w[0], address(w[1], k, j), REAL), fill(weight), total)
+            weight = scale(entry(u[0], address(u[1], k, i), real), (-signs[k],))
+            total = multiply_add(load(w[0], address(w[1], k, j), real), fill(weight), total)
         store(w[0], address(w[1], i, j), normalise(multiply(normalise(total), over)))
 
 
@@ -32,6 +34,7 @@ def solve(
     rows: tuple,
     columns: tuple,
     width: int,
+    shape: tuple,
 ) -> None:
     """A job takes `width` columns through all the rows, so threads never wait for each other."""
     while True:
@@ -41,31 +44,31 @@ def solve(
         mine = left, min(left + width, columns[1])
         for top in range(rows[0], rows[1], BLOCK):
             bottom = min(top + BLOCK, rows[1])
-            subtract_block(scratch, w, u, w, signs, (first, top), (top, bottom), mine)
+            subtract_block(scratch, w, u, w, signs, (first, top), (top, bottom), mine, shape)
             for start in range(top, bottom, LANES):
                 end = min(start + LANES, bottom)
-                subtract_block(scratch, w, u, w, signs, (top, start), (start, end), mine)
+                subtract_block(scratch, w, u, w, signs, (top, start), (start, end), mine, shape)
                 for i in range(start, end):
-                    _finish_row(u, signs, w, start, i, mine)
+                    _finish_row(u, signs, w, start, i, mine, shape[0])
 
 
 @kernel
-def factor_block(a: tuple, signs: ndarray, top: int, bottom: int) -> None:
-    """Unblocked and right-looking; signs[0] belongs to row `top`."""
+def factor_block(a: tuple, signs: ndarray, top: int, bottom: int, real: tuple) -> None:
+    """Unblocked and right-looking."""
     data, layout = a
     for k in range(top, bottom):
-        pivot = entry(data, address(layout, k, k), REAL)
+        pivot = entry(data, address(layout, k, k), real)
         sign = 1.0 if pivot[0] > 0 else -1.0 if pivot[0] < 0 else 0.0
-        signs[k - top] = sign
+        signs[k] = sign
         diagonal = square_root(scale(pivot, (sign,)))
         over = fill(scale(inverse(diagonal), (sign,)))
         for j in range(k - k % LANES, bottom, LANES):
             at = address(layout, k, j)
-            store(data, at, normalise(multiply(load(data, at, REAL), over)))
+            store(data, at, normalise(multiply(load(data, at, real), over)))
         put(data, address(layout, k, k), diagonal)
         for i in range(k + 1, bottom):
-            weight = fill(scale(entry(data, address(layout, k, i), REAL), (-sign,)))
+            weight = fill(scale(entry(data, address(layout, k, i), real), (-sign,)))
             for j in range(i - i % LANES, bottom, LANES):
                 at = address(layout, i, j)
-                row = load(data, address(layout, k, j), REAL)
-                store(data, at, normalise(multiply_add(row, weight, load(data, at, REAL))))
+                row = load(data, address(layout, k, j), real)
+                store(data, at, normalise(multiply_add(row, weight, load(data, at, real))))

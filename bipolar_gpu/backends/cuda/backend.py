@@ -8,16 +8,18 @@ import numpy as np
 
 from ...algebra.plan import Plan, Program
 from ...model.basis import Basis
-from ...model.doubledouble import DoubleDouble
+from ...model.doubledouble import MultiFloat, from_words
 from ...model.errors import DeviceError
-from ..interface import LANES, ROW, Backend, Matrix, panels
-from ..pairs import arrange
-from .runtime import Runtime
+from ..interface import LANES, Backend, Matrix, panels
+from ..pairs import Arranger
+from ..selftest import self_test
+from .runtime import Runtime, Table
 
-# Double-double multiply-adds in one launch, so that a display's watchdog is never near.
-LAUNCH_WORK = 1 << 29
-_SEGMENT, _TILE, _DEPTH, _SOLVE_BLOCK, _SUBSTITUTION_BLOCK = 32, 64, 16, 32, 64
-_PANEL_BLOCK, _TILE_BLOCK, _DIAGONAL_BLOCK = (LANES, 32), (16, 16), (32, 8)
+# Multiply-adds in one launch, so that a display's watchdog is never near.
+LAUNCH_WORK = 1 << 30
+_SEGMENT, _DEPTH, _SOLVE_BLOCK, _SUBSTITUTION_BLOCK = 32, 16, 256, 512
+_TILE_ROWS, _TILE_COLUMNS, _WARP = 32, 64, 32
+_PANEL_BLOCK, _TILE_BLOCK = (LANES, 32), (16, 16)
 _MAX_GRID_Y = 65535
 
 
@@ -30,17 +32,25 @@ def _pieces(span: range, size: int) -> list[range]:
 
 
 def _raw(matrix: Matrix) -> tuple:
-    return matrix.data, *matrix.layout
+    return matrix.data, *matrix.layout[:2]
 
 
 class CudaBackend(Backend):
-    def __init__(self, cupy: Any, index: int) -> None:
-        self.name = f"cuda:{index}"
-        self._card = Runtime(cupy, index)
+    def __init__(self, cupy: Any, index: int, words: int = 2) -> None:
+        self.name, self.words = f"cuda:{index}", words
+        self._cupy, self._index, self._card = cupy, index, Runtime(cupy, index, words)
+        self._arrange = Arranger(_SEGMENT, Table)
+        self._versions = {words: self}
         self._programs: WeakKeyDictionary[Plan, tuple[Program, list]] = WeakKeyDictionary()
 
-    def check_arithmetic(self) -> None:
-        """The error-free transforms, against exact rationals."""
+    def with_words(self, words: int) -> "CudaBackend":
+        if words not in self._versions:
+            (other := CudaBackend(self._cupy, self._index, words)).check()
+            self._versions[words], other._versions = other, self._versions
+        return self._versions[words]
+
+    def check(self) -> None:
+        """The error-free transforms against exact rationals, and the kernels against the CPU."""
         cases = np.random.default_rng(0).normal(size=(64, 3))
         out = self.zeros(4 * len(cases))
         self._card.launch("error_free", (1,), (64,), out, self.to_device(cases), len(cases))
@@ -54,6 +64,7 @@ class CudaBackend(Backend):
                     f"{self.name} failed its self-test: sums and products are not error-free; "
                     "update the driver and the CUDA toolkit, or use the cpu"
                 )
+        self_test(self)
 
     def free_bytes(self) -> int:
         return self._card.free_bytes()
@@ -71,81 +82,72 @@ class CudaBackend(Backend):
         self._card.synchronize()
 
     def release(self) -> None:
-        self._card.release()
+        for version in self._versions.values():
+            version._card.release()
 
-    def _send(self, vector: DoubleDouble) -> Any:
-        return self.to_device(np.stack([vector.hi, vector.lo], axis=1))
+    def _send(self, vector: MultiFloat) -> Any:
+        return self.to_device(vector.stacked(self.words).T)
 
-    def _receive(self, data: Any) -> DoubleDouble:
-        return DoubleDouble(*self.to_host(data).reshape(-1, 2).T)
+    def _receive(self, data: Any) -> MultiFloat:
+        return from_words(self.to_host(data).reshape(-1, self.words).T)
 
     def _program(self, plan: Plan) -> list:
         """The plan's tables stay on the card until it gains new ones."""
         if plan not in self._programs or self._programs[plan][0] is not plan.program:
-            self._programs[plan] = plan.program, [self.to_device(table) for table in plan.program]
+            self._programs[plan] = plan.program, [Table(table) for table in plan.program]
         return self._programs[plan][1]
 
     def _evaluate(
         self, plan: Plan, bra: Basis, ket: Basis, out: Matrix, row: int, sigma: float, paired: bool
     ) -> None:
-        pairs = arrange(plan, bra, ket, _SEGMENT, paired=paired)
-        tables = [*map(self.to_device, pairs), pairs.spans.shape[1], *self._program(plan)]
-        name = "evaluate_real" if pairs.width == 2 else "evaluate_complex"
-        pieces = int(np.diff(pairs.spans).max(initial=0))
-        block_work = LANES * _SEGMENT * (plan.longest + 16) * max(pieces, 1) * pairs.width**3 // 4
+        kets, bras, spans = pairs = self._arrange(plan, bra, ket, paired)
+        tables = [*kets, *bras, Table(spans), spans.shape[1], *self._program(plan)]
+        name = "evaluate_real" if pairs.width == self.words else "evaluate_complex"
+        pieces = int(np.diff(spans).max(initial=0))
+        block_work = LANES * _SEGMENT * (plan.longest + 16) * max(pieces, 1) * pairs.width**3 // 8
         blocks = max(LAUNCH_WORK // block_work, 1)
-        for groups in _pieces(range(len(pairs.kets)), blocks):
+        for groups in _pieces(range(len(kets.numbers)), blocks):
             down = min(max(blocks // len(groups), 1), _MAX_GRID_Y)
-            for segments in _pieces(range(len(pairs.segments)), down):
+            for segments in _pieces(range(len(bras.segments)), down):
                 place = *_raw(out), row, paired, groups.start, segments.start
                 grid = len(groups), len(segments)
                 self._card.launch(name, grid, _PANEL_BLOCK, *place, *tables, float(sigma))
 
-    def _update(
+    def _resident(self, signs: Any) -> Any:
+        return self.to_device(signs) if isinstance(signs, np.ndarray) else signs
+
+    def update(
         self, c: Matrix, x: Matrix, y: Matrix, signs: Any, depth: range, rows: range, columns: range
     ) -> None:
         if not (depth and rows and columns):
             return
-        tiles_down = max(LAUNCH_WORK // (min(len(depth), 256) * len(columns) * _TILE), 1)
-        for band in _pieces(rows, _TILE * tiles_down):
-            grid = _blocks(len(columns), _TILE), _blocks(len(band), _TILE)
-            steps = max(LAUNCH_WORK // (grid[0] * grid[1] * _TILE**2 * _DEPTH), 1)
+        work, signs = LAUNCH_WORK // (self.words - 1) ** 2, self._resident(signs)
+        tiles_down = max(work // (min(len(depth), 256) * len(columns) * _TILE_ROWS), 1)
+        for band in _pieces(rows, _TILE_ROWS * tiles_down):
+            grid = _blocks(len(columns), _TILE_COLUMNS), _blocks(len(band), _TILE_ROWS)
+            steps = max(work // (grid[0] * grid[1] * _TILE_ROWS * _TILE_COLUMNS * _DEPTH), 1)
             for part in _pieces(depth, steps * _DEPTH):
                 ends = (end for span in (part, band, columns) for end in (span.start, span.stop))
                 self._card.launch(
                     "update", grid, _TILE_BLOCK, *_raw(c), *_raw(x), *_raw(y), signs, *ends
                 )
 
-    def update(
-        self,
-        c: Matrix,
-        x: Matrix,
-        y: Matrix,
-        signs: np.ndarray,
-        depth: range,
-        rows: range,
-        columns: range,
-    ) -> None:
-        self._update(c, x, y, self.to_device(signs), depth, rows, columns)
-
     def solve(
-        self, u: Matrix, signs: np.ndarray, w: Matrix, first: int, rows: range, columns: range
+        self, u: Matrix, signs: Any, w: Matrix, first: int, rows: range, columns: range
     ) -> None:
         """Right-looking, so that the updates fill the card in both directions."""
-        resident = self.to_device(signs)
-        self._update(w, u, w, resident, range(first, rows.start), rows, columns)
-        grid, sides = (_blocks(len(columns), _DIAGONAL_BLOCK[0]),), (columns.start, columns.stop)
+        signs = self._resident(signs)
+        self.update(w, u, w, signs, range(first, rows.start), rows, columns)
         for block in _pieces(rows, _SOLVE_BLOCK):
-            arguments = *_raw(u), resident, *_raw(w), block.start, len(block), *sides
-            self._card.launch("solve_block", grid, _DIAGONAL_BLOCK, *arguments)
-            self._update(w, u, w, resident, block, range(block.stop, rows.stop), columns)
+            ends = block.start, block.stop, columns.start, columns.stop
+            arguments = *_raw(u), signs, *_raw(w), *ends
+            self._card.launch("solve_block", (panels(len(columns)),), _PANEL_BLOCK, *arguments)
+            self.update(w, u, w, signs, block, range(block.stop, rows.stop), columns)
 
-    def factor_block(self, a: Matrix, rows: range) -> np.ndarray:
-        signs = self.zeros(len(rows))
+    def factor_block(self, a: Matrix, rows: range, signs: Any) -> None:
         self._card.launch(
-            "factor_block", (1,), _DIAGONAL_BLOCK, *_raw(a), signs, rows.start, len(rows)
+            "factor_block", (1,), _PANEL_BLOCK, *_raw(a), signs, rows.start, len(rows)
         )
-        return self.to_host(signs)
 
     def _project(
         self,
@@ -156,13 +158,16 @@ class CudaBackend(Backend):
         rows: range,
         columns: range,
         sign: float = 1.0,
-        squared: bool = False,
+        signs: np.ndarray | None = None,
     ) -> None:
         ends = rows.start, rows.stop, columns.start, columns.stop
-        grid = (panels(len(columns)),)
-        self._card.launch(
-            "project", grid, _PANEL_BLOCK, out, *_raw(x), vector, first, *ends, sign, squared
+        grid, weights = (
+            (panels(len(columns)), 1 + (signs is not None)),
+            vector if signs is None else signs,
         )
+        target = _raw(out)[:2] if isinstance(out, Matrix) else (out, 0)
+        arguments = *target, *_raw(x), vector, weights, first, *ends, sign
+        self._card.launch("project", grid, _PANEL_BLOCK, *arguments)
 
     def _combine(
         self, out: Any, x: Matrix, vector: Any, rows: int, columns: range, sign: float
@@ -170,31 +175,34 @@ class CudaBackend(Backend):
         arguments = out, *_raw(x), vector, rows, columns.start, columns.stop, sign
         self._card.launch("combine", (_blocks(rows, _PANEL_BLOCK[1]),), _PANEL_BLOCK, *arguments)
 
-    def substitute(self, u: Matrix, vector: DoubleDouble, transposed: bool) -> DoubleDouble:
+    def substitute(self, u: Matrix, vector: MultiFloat, transposed: bool) -> MultiFloat:
         size, data = len(vector), self._send(vector)
         blocks = _pieces(range(size), _SUBSTITUTION_BLOCK)
         for block in blocks if transposed else reversed(blocks):
             arguments = data, *_raw(u), block.start, len(block), transposed
-            self._card.launch("substitute_block", (1,), (_SUBSTITUTION_BLOCK,), *arguments)
+            self._card.launch(
+                "substitute_block", (1,), (_WARP * _blocks(len(block), _WARP),), *arguments
+            )
             if transposed:
                 self._project(data, u, data, 0, block, range(block.stop, size), -1.0)
             else:
                 self._combine(data, u, data, block.start, block, -1.0)
         return self._receive(data)
 
-    def project(self, x: Matrix, vector: DoubleDouble, first: int, columns: int) -> DoubleDouble:
-        out, rows = self.zeros(2 * columns), range(first, first + len(vector))
-        self._project(out, x, self._send(vector), first, rows, range(columns))
-        return self._receive(out)
+    def accumulate(
+        self,
+        out: Matrix,
+        x: Matrix,
+        vector: MultiFloat,
+        first: int,
+        signs: np.ndarray | None = None,
+    ) -> None:
+        rows = range(first, first + len(vector))
+        self._project(out, x, self._send(vector), first, rows, range(out.columns), signs=signs)
 
-    def squares(self, x: Matrix, signs: np.ndarray, rows: range, columns: int) -> DoubleDouble:
-        out, weights = self.zeros(2 * columns), self._send(DoubleDouble.from_floats(signs))
-        self._project(out, x, weights, 0, rows, range(columns), squared=True)
-        return self._receive(out)
-
-    def multiply(self, a: Matrix, vector: DoubleDouble) -> DoubleDouble:
+    def multiply(self, a: Matrix, vector: MultiFloat) -> MultiFloat:
         size, data = len(vector), self._send(vector)
-        out = self.zeros(2 * size)
+        out = self.zeros(self.words * size)
         self._project(out, a, data, 0, range(size), range(size))
         self._combine(out, a, data, size, range(size), 1.0)
         return self._receive(out)
@@ -215,7 +223,7 @@ class CudaBackend(Backend):
         self._card.launch("copy_columns", grid, _PANEL_BLOCK, *arguments)
 
     def shifted(self, out: Matrix, h: Matrix, s: Matrix, sigma: float) -> None:
-        lines = out.data.size // ROW
+        lines = out.data.size // (self.words * LANES)
         arguments = out.data, h.data, s.data, lines, float(sigma)
         self._card.launch("shifted", (_blocks(lines, _PANEL_BLOCK[1]),), _PANEL_BLOCK, *arguments)
 

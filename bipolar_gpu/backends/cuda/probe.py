@@ -7,7 +7,6 @@ from typing import Any
 
 from ...model.errors import DeviceError
 from ..interface import Backend
-from ..selftest import self_test
 from .backend import CudaBackend
 from .runtime import first_line
 
@@ -72,6 +71,5 @@ def cards() -> list[Card]:
 def open_card(card: Card) -> Backend:
     """Compile the kernels and test them against the CPU, once in a process."""
     backend = CudaBackend(load_cupy(), card.index)
-    backend.check_arithmetic()
-    self_test(backend)
+    backend.check()
     return backend

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ...model.basis import Basis
-from ...model.doubledouble import DoubleDouble
+from ...model.doubledouble import MultiFloat
 from ...model.errors import PrecisionError
 from ...model.numbers import round_up, to_decimal
 from ...model.result import Result, Step
@@ -14,12 +14,10 @@ from ...search.landscape import Landscape
 from ...search.start import Start
 from ...spectrum.eigen import solve_basis
 from ...spectrum.expectation import upper_bound
-from ...spectrum.problem import ROUNDING, Problem
+from ...spectrum.problem import Problem
 from ..estimate import remaining_error
 from ..monitor import Monitor
 from ..request import Request
-
-_CONCLUSIVE = 1e-3  # of the energy scale: a search with a larger error shows nothing
 
 
 @dataclass(frozen=True)
@@ -28,8 +26,9 @@ class Grown:
 
     basis: Basis
     history: dict[int, Fraction]
-    vector: DoubleDouble | None = None  # the root's coefficients, if they are at hand
+    vector: MultiFloat | None = None  # the root's coefficients, if they are at hand
     notes: tuple[str, ...] = ()
+    doubt: float | None = None  # how far below the root its neighbour may lie, if that was tested
 
 
 @dataclass(frozen=True)
@@ -47,6 +46,10 @@ class Assessor:
     def known_bound(self) -> bool:
         return self.start.bound or self.land.has_series
 
+    def coarse_error(self, energy: float) -> float:
+        """For a basis that has grown too little to show how it converges."""
+        return abs(energy - self.start.energy) + self.start.error
+
     def result(self, grown: Grown, error: float | None = None, *, final: bool = True) -> Result:
         problem, land, start, request = self.problem, self.land, self.start, self.request
         basis, vector = grown.basis, grown.vector
@@ -57,15 +60,20 @@ class Assessor:
         if error is None:
             error = remaining_error(history) if history else math.inf
         if math.isinf(error):
-            error = abs(float(energy) - start.energy) + start.error
-        error += 2 * ROUNDING * cancelling + start.doubt
+            error = self.coarse_error(float(energy))
+        doubt = start.doubt if grown.doubt is None else grown.doubt
+        error, doubt = max(error, doubt), doubt * (doubt > error)
+        error += 2 * problem.precision.rounding * cancelling
         bound = energy < land.threshold - Fraction(land.threshold_error)
+        unknown = not start.settled and energy - Fraction(error) < land.threshold
         if not bound:
             error = max(error, float(energy - land.threshold))
         uncertainty = round_up(error)
         converged = bound and uncertainty <= request.tolerance(float(energy))
         history[len(basis)] = energy
-        notes = (*grown.notes, *self._explain(len(basis), bound, converged))
+        notes = (*grown.notes, *self._remarks(doubt))
+        if shortfall := self._shortfall(grown, bound, converged, unknown):
+            notes += (shortfall,)
         return Result(
             system=problem.system,
             state=problem.state,
@@ -87,7 +95,7 @@ class Assessor:
             history=tuple(Step(n, to_decimal(history[n])) for n in sorted(history)),
         )
 
-    def _salvage(self, basis: Basis) -> tuple[Basis, DoubleDouble]:
+    def _salvage(self, basis: Basis) -> tuple[Basis, MultiFloat]:
         """The root in the longest leading part of the basis that can be solved."""
         while True:
             try:
@@ -97,19 +105,23 @@ class Assessor:
                 if len(basis) <= self.problem.state.root:
                     raise
 
-    def _explain(self, size: int, bound: bool, converged: bool) -> Iterator[str]:
-        system, state = self.problem.system, self.problem.state
-        if system.like_pair_first and not state.exchange:
+    def _remarks(self, doubt: float) -> Iterator[str]:
+        if self.problem.system.like_pair_first and not self.problem.state.exchange:
             yield "No exchange symmetry was imposed, so roots count across both symmetries."
-        if self.start.doubt:
+        if doubt:
             yield "The next root is too near to be told apart; the uncertainty covers both."
+
+    def _shortfall(self, grown: Grown, bound: bool, converged: bool, unknown: bool) -> str | None:
         if self.monitor.interrupted:
-            yield "The run was interrupted; this is the best so far."
-        elif not bound and self.known_bound:
-            yield "The state is bound, but this basis is too small to show it."
-        elif not bound and self.start.error > _CONCLUSIVE * self.land.energy_scale:
-            yield "The search did not converge, so it is unknown whether this state is bound."
-        elif not bound:
-            yield "No bound state was found; one bound by under the uncertainty could be missed."
-        elif not converged and not self.request.size and size >= self.limit:
-            yield f"Growth ended at the size limit, {self.limit}; a larger max size goes further."
+            return "The run was interrupted; this is the best so far."
+        if not bound and self.known_bound:
+            return "The state is bound, but this basis is too small to show it."
+        if not bound and unknown:
+            return "The search did not converge, so it is unknown whether this state is bound."
+        if not bound:
+            return "No bound state was found; one bound by under the uncertainty could be missed."
+        if converged or self.request.size or grown.notes:
+            return None
+        if len(grown.basis) >= self.limit:
+            return f"Growth ended at the size limit, {self.limit}; a larger max size goes further."
+        return "Rounding, or the next root, keeps the uncertainty above what was asked for."

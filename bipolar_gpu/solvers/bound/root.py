@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from ...model.basis import Basis
-from ...model.doubledouble import DoubleDouble
+from ...model.doubledouble import DoubleDouble, MultiFloat
 from ...search.proposals import Proposer
 from ...spectrum.bordered import BorderedFactor
 from ...spectrum.eigen import CLOSEST, locate, pencil_of, refine
@@ -13,22 +13,30 @@ from ..growth import Growth
 
 
 class RootGrowth(Growth):
-    """Follows the energy. `gap` is the distance to the nearest other root."""
+    """Follows the state's energy, or that of a root `above` it.
+
+    `gap` is the distance to the nearest other root.
+    """
 
     def __init__(
-        self, proposer: Proposer, basis: Basis, gap: float, history: dict[int, Fraction]
+        self,
+        proposer: Proposer,
+        basis: Basis,
+        gap: float,
+        history: dict[int, Fraction],
+        above: int = 0,
     ) -> None:
         super().__init__(proposer, history)
-        self._gap = gap
+        self._gap, self._index = gap, self.problem.state.root + above
         self._rebase(basis)
 
-    def _rebase(self, basis: Basis, guess: tuple[float, float, DoubleDouble] | None = None) -> None:
+    def _rebase(self, basis: Basis, guess: tuple[float, float, MultiFloat] | None = None) -> None:
         """Factor afresh, and take the exact root as the reference.
 
         `guess` is (energy, the margin of the shift below it, vector).
         """
         self.selector.release()
-        pencil, index = pencil_of(self.problem, basis, self.energy_scale), self.problem.state.root
+        pencil, index = pencil_of(self.problem, basis, self.energy_scale), self._index
         if guess is None:
             energy, _, vector = locate(pencil, index)
             energy = float(self.history[max(self.history)]) if self.history else energy

@@ -1,12 +1,12 @@
 """One solve from start to result: find the root, grow the basis, and decide when to stop."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
-from ...algebra.plan import RANGE_BITS
 from ...algebra.symmetry import Space
 from ...backends.dispatch import Choice
 from ...backends.interface import Backend
@@ -19,12 +19,16 @@ from ...search.landscape import survey
 from ...search.ordering import frame_for
 from ...search.proposals import Proposer
 from ...search.start import find_start
-from ...spectrum.problem import Problem, degree, scaling_for
+from ...spectrum.problem import Problem, scaling_for
+from ..estimate import LEAST_SIZE
 from ..monitor import Monitor
 from ..request import Request
 from .compact import compact
+from .neighbour import separated
 from .outcome import Assessor, Grown
 from .root import RootGrowth
+
+_SPARE = 0.95  # of the tolerance: the rest is for rounding, and for rounding the uncertainty up
 
 
 class Run:
@@ -42,15 +46,14 @@ class Run:
         if self._limit <= state.root:
             raise InputError(f"root {state.root} needs over {state.root} functions; raise the size")
         self._land = survey(system, state)
-        scales = np.append(self._land.first_floor * 5, self._land.decays)
-        if np.log2(scales.max() / scales.min()) * degree(state) > RANGE_BITS:
-            raise InputError(
-                f"this system's length scales are too far apart for float64 at L = {state.L}; "
-                "give a lower L"
-            )
         self._last = self._resumed(earlier) if earlier else Grown(EMPTY, {})  # the last whole round
         space = Space(state, earlier.basis.frame if earlier else frame_for(system, state))
-        self._problem = Problem(system, space, choice.backend, scaling_for(state, scales))
+        self._problem = Problem(
+            system,
+            space,
+            choice.backend,
+            scaling_for(space, self._land.typical, self._land.typical),
+        )
         self._proposer: Proposer
         self._assessor: Assessor
 
@@ -94,11 +97,27 @@ class Run:
 
             return compact(self._grow(self._last, request.size), self._proposer, assessor, probe)
         grows = request.size or assessor.known_bound or self._last.history
-        return assessor.result(self._grow(self._last, self._limit if grows else 0))
+        grown = self._grow(self._last, self._limit if grows or not assessor.start.settled else 0)
+        if assessor.start.doubt and not request.size and grown.vector is not None:
+            grown = separated(
+                grown, self._proposer, assessor, partial(self._grow, limit=self._limit)
+            )
+        return assessor.result(grown)
+
+    def _is_enough(self, energy: Fraction, error: float, size: int) -> bool:
+        """Either the digits are reached, or the root has come to rest above the threshold."""
+        assessor = self._assessor
+        if self._request.size:
+            return False
+        if math.isinf(error) and size >= LEAST_SIZE and assessor.start.settled:
+            error = assessor.coarse_error(float(energy))
+        if (above := float(energy - self._land.threshold)) >= 0:
+            return not assessor.known_bound and error < above
+        return error <= _SPARE * self._request.tolerance(float(energy))
 
     def _grow(self, first: Grown, limit: int, *, kept: bool = True) -> Grown:
         """The rounds of a basis that is `kept` are checkpointed."""
-        basis, request, monitor = first.basis, self._request, self._monitor
+        basis, monitor = first.basis, self._monitor
         history = {n: e for n, e in first.history.items() if n <= len(basis)}
 
         def so_far(*notes: str) -> Grown:
@@ -108,7 +127,9 @@ class Run:
             growth = RootGrowth(self._proposer, basis, self._assessor.start.gap, history)
             for error in growth.rounds(limit):
                 basis, energy = growth.basis, float(growth.factor.energy)
-                reached = not request.size and error <= 0.9 * request.tolerance(energy)
+                reached = self._is_enough(growth.factor.energy, error, len(basis))
+                if not self._request.size:
+                    growth.tolerance = _SPARE * self._request.tolerance(energy)
                 if kept:
                     self._last = Grown(basis, history)
                 if not monitor.report("growing", len(basis), energy, error) or reached:

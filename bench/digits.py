@@ -1,0 +1,92 @@
+"""Time to digits, beside any earlier commit: python -m bench.digits 285228f."""
+
+import argparse
+import contextlib
+import io
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tarfile
+import tempfile
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from pathlib import Path
+
+from .report import table
+
+CASES = (
+    ("He", "1^1S", 20),
+    ("Li+", "2^1P", 20),
+    ("He", "5^1G", 18),
+    ("H2+", "v=0,L=1", 14),
+    ("HD+", "v=1,L=1", 14),
+    ("ppmu", "v=0,L=0", 18),
+)
+_CHECKOUT = Path(__file__).parents[1]
+# Each solve has a new process, so that neither side keeps exact algebra from the one before.
+_SOLVE = """
+import json, sys, time, bipolar_gpu as bp
+system, state, digits, seed = json.loads(sys.argv[1])
+bp.solve("He", "1^1S", size=70), bp.solve("ppmu", "v=0,L=0", size=70)  # loads the kernels
+start = time.perf_counter()
+r = bp.solve(system, state, digits=digits, seed=seed)
+took = time.perf_counter() - start
+print(json.dumps([took, r.size, str(r.energy), str(r.uncertainty), r.converged]))
+"""
+
+
+@contextlib.contextmanager
+def installed(commit: str) -> Iterator[Path]:
+    """A commit's package in a folder of its own; it uses this environment's dependencies."""
+    archive = subprocess.run(["git", "archive", commit], cwd=_CHECKOUT, capture_output=True)
+    if archive.returncode:
+        raise SystemExit(f"git has no commit {commit!r} here; run this from a full clone")
+    with tempfile.TemporaryDirectory() as folder:
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
+        yield Path(folder)
+
+
+def _solver(folder: Path) -> Callable[..., list]:
+    def solve(*case: object) -> list:
+        command = [sys.executable, "-c", _SOLVE, json.dumps(case)]
+        environment = os.environ | {"PYTHONPATH": str(folder), "BIPOLAR_DEVICE": "cpu"}
+        return json.loads(subprocess.check_output(command, cwd=folder, env=environment))
+
+    return solve
+
+
+def compare(earlier: Path, cases: list[tuple[str, str, int]], seeds: int) -> str:
+    """The two sides take turns, so that a busy machine slows both."""
+    rows, ratios, sides = [], [], (_solver(earlier), _solver(_CHECKOUT))
+    for case in cases:
+        runs = [[solve(*case, seed) for solve in sides] for seed in range(seeds)]
+        for old, new in runs:
+            apart = abs(Decimal(old[2]) - Decimal(new[2]))
+            if not new[4] or apart > max(Decimal(old[3]), Decimal(new[3])):
+                raise SystemExit(f"{case} did not converge, or the two energies disagree")
+        seconds, sizes = (
+            [statistics.mean(run[side][n] for run in runs) for side in (0, 1)] for n in (0, 1)
+        )
+        ratios.append(seconds[0] / seconds[1])
+        rows.append((" ".join(case[:2]), case[2], *map(round, sizes), *seconds, ratios[-1]))
+        print(rows[-1], file=sys.stderr)
+    header = "state", "digits", "N then", "N now", "seconds then", "seconds now", "ratio"
+    return f"{table(header, rows)}\n\nGeometric mean: {statistics.geometric_mean(ratios):.3g}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m bench.digits", description=__doc__)
+    parser.add_argument("commit", nargs="?", default="285228f")
+    parser.add_argument("--seeds", type=int, default=1, help="solves of each state, averaged")
+    parser.add_argument("--case", nargs=3, action="append", metavar=("SYSTEM", "STATE", "DIGITS"))
+    arguments = parser.parse_args()
+    cases = [(system, state, int(digits)) for system, state, digits in arguments.case or CASES]
+    with installed(arguments.commit) as earlier:
+        print(compare(earlier, cases, max(arguments.seeds, 1)))
+
+
+if __name__ == "__main__":
+    main()

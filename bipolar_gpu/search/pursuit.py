@@ -1,0 +1,43 @@
+"""Choosing, in float64, the few functions that best reproduce some given vectors."""
+
+import numpy as np
+import scipy.linalg
+
+from ..model.basis import Basis
+
+_DEPENDENT = 1e-17  # a squared sine below this is the rounding of the coordinates
+
+
+def pursue(
+    pool: Basis, coordinates: np.ndarray, kept: int, weights: np.ndarray, room: int, least: int
+) -> tuple[list[int], np.ndarray]:
+    """Orthogonal matching pursuit of the first unit vectors by the columns after `kept`.
+
+    It ends when no vector misses more than 1 / weight, or after `room` picks, but makes `least`.
+    Returns the picks, and what is still missing of each vector, times its weight.
+    """
+    columns, count = coordinates / np.linalg.norm(coordinates, axis=0), len(weights)
+    work = np.hstack([np.eye(len(columns), count) * np.sqrt(weights), columns[:, kept:]])
+    if kept:
+        reflectors, scales = scipy.linalg.qr(columns[:, :kept], mode="raw")[0]
+        turn = scipy.linalg.lapack.dormqr
+        work = turn("L", "T", reflectors, scales, work, 64 * work.shape[1])[0][kept:]
+    work = np.asfortranarray(work)
+    targets, rest, twins = work[:, :count], work[:, count:], pool.twins[kept:] - kept
+    picks: list[int] = []
+    best = -1
+    while True:
+        lengths = np.einsum("ij,ij->j", rest, rest)
+        missing = (targets**2).sum(axis=0)
+        if best >= 0 and twins[best] >= 0 and lengths[twins[best]] > _DEPENDENT:
+            best = twins[best]  # the other part of an exponential comes almost free
+        elif len(picks) >= room or (missing.max() <= 1 and len(picks) >= least):
+            return picks, missing
+        else:
+            gains = ((targets.T @ rest) ** 2).sum(axis=0) / np.maximum(lengths, _DEPENDENT)
+            best = int(np.where(lengths > _DEPENDENT, gains, -1).argmax())
+            if lengths[best] <= _DEPENDENT:
+                return picks, missing
+        picks.append(kept + best)
+        direction = rest[:, best] / np.sqrt(lengths[best])
+        scipy.linalg.blas.dger(-1.0, direction, direction @ work, a=work, overwrite_a=True)

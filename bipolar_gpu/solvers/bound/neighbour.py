@@ -1,0 +1,46 @@
+"""Settle a doubt that the start left: whether the next root belongs below the wanted one."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from ...model.errors import PrecisionError
+from ...search.proposals import Proposer
+from ...spectrum.eigen import solve_basis
+from .outcome import Assessor, Grown
+from .root import RootGrowth
+
+_EXCHANGES = 2  # of the two roots, after which the doubt stands
+
+
+def separated(
+    grown: Grown, proposer: Proposer, assessor: Assessor, grow: Callable[[Grown], Grown]
+) -> Grown:
+    """Grow a copy of the basis for the next root, until that is known to stay above.
+
+    If the wanted root falls meanwhile, the two have changed places, and growth goes on from there.
+    """
+    monitor, start = assessor.monitor, assessor.start
+    for _ in range(_EXCHANGES + 1):
+        if len(grown.basis) <= proposer.problem.state.root + 1 or monitor.interrupted:
+            break
+        energy = grown.history[len(grown.basis)]
+        tolerance = assessor.request.tolerance(float(energy))
+        try:
+            probe = RootGrowth(proposer, grown.basis, start.gap, {}, above=1)
+            for error in probe.rounds(assessor.limit):
+                doubt = float(energy - probe.factor.energy) + error
+                proceed = monitor.report("testing the next root", len(probe.basis), float(energy))
+                if doubt <= tolerance / 2 or error <= tolerance / 50 or not proceed:
+                    break
+            fall = float(
+                energy - solve_basis(probe.problem, probe.basis, probe.energy_scale).energy
+            )
+        except PrecisionError:
+            break
+        if math.isinf(doubt):
+            break
+        if fall <= tolerance / 2 or len(probe.basis) >= assessor.limit:
+            return replace(grown, doubt=max(doubt, 0.0) + max(fall, 0.0))
+        grown = grow(Grown(probe.basis, {}))
+    return grown
