@@ -15,7 +15,7 @@ from .api.matrices import (
 from .api.solving import resume as resume, solve as solve, solve_roots as solve_roots
 from .backends.inventory import devices as devices
 from .model.basis import Basis as Basis
-from .model.doubledouble import DoubleDouble as DoubleDouble
+from .model.doubledouble import DoubleDouble as DoubleDouble, TripleDouble as TripleDouble
 from .model.errors import (
     BipolarError as BipolarError,
     DeviceError as DeviceError,

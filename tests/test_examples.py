@@ -16,11 +16,13 @@ EXPECTED = {
     "09": "-2.1752293782367",
     "10": "j)",
     "11": "Li+ 2^3P 0 -5.0277156",
+    "12": "L = 2: 103 eV",
 }
 
 
 @pytest.mark.parametrize("script", EXAMPLES, ids=lambda script: script.stem)
 def test_example(script, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.argv", [str(script)])
     runpy.run_path(str(script), run_name="__main__")
     assert EXPECTED[script.name[:2]] in capsys.readouterr().out

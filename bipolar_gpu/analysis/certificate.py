@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..model.numbers import round_up, to_decimal, whole
+from ..model.numbers import held_digits, round_up, to_decimal, whole
 from ..model.result import Result
 from ..model.state import State
 from ..solvers.solved import rounding_bounds
@@ -108,7 +108,7 @@ def verify(
     difference, tolerance = Fraction(result.energy) - h / s, 4 * energy_rounding
     consistent = abs(difference) <= tolerance and abs(s - 1) <= 4 * norm_rounding
     return Certificate(
-        to_decimal(bound, rounding=ROUND_CEILING),
+        to_decimal(bound, held_digits(result.words), rounding=ROUND_CEILING),
         bool(consistent),
         to_decimal(difference, 2),
         round_up(tolerance),

@@ -36,7 +36,7 @@ def _extent(result: Result, d: int) -> np.ndarray:
         solved = Solved(result, backend, alone=True)
         return [float(solved.mean(operators.distance_power(d, n))[0]) for n in (1, 2)]
 
-    mean, square = on_device(work, "cpu", None, result.size, 8 * result.size**2)
+    mean, square = on_device(work, "cpu", None, result.size, 4 * result.words * result.size**2)
     spread = np.sqrt(abs(square - mean**2))
     even = np.linspace(max(mean - 7 * spread, 0), mean + 7 * spread, 120)
     return np.union1d(even, np.geomspace(1e-4, 1, 60) * mean)

@@ -42,7 +42,7 @@ def polarisability(
         )
     odd = State(1, exchange=result.state.exchange)
     result = renumbered(result, working_order(result.system, odd))
-    tolerance, limit = 10.0 ** -whole(digits, "digits", 1, 15), max(3 * result.size // 2, 400)
+    tolerance, limit = 10.0 ** -whole(digits, "digits", 1, 20), max(3 * result.size // 2, 400)
     charges = dipole_charges(result.system)
     if not any(charges):
         return estimate([Fraction(0)] * 2)
@@ -52,4 +52,4 @@ def polarisability(
         values, error = Solved(result, backend).response(dipole, odd, tolerance, limit)
         return estimate([2 * value for value in values], 2 * error)
 
-    return on_device(work, device, threads, limit, bytes_needed(limit))
+    return on_device(work, device, threads, limit, bytes_needed(limit, result.words))

@@ -57,4 +57,4 @@ def properties(
             "virial": estimate(virial),
         }
 
-    return on_device(work, device, threads, result.size, memory_for(result.size))
+    return on_device(work, device, threads, result.size, memory_for(result.size, result.words))

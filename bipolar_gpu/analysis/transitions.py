@@ -7,7 +7,7 @@ from ..backends.interface import Backend
 from ..backends.session import on_device
 from ..model import constants
 from ..model.errors import InputError
-from ..model.numbers import round_up, to_decimal
+from ..model.numbers import held_digits, round_up, to_decimal
 from ..model.result import Estimate, Result
 from ..model.system import System
 from ..search.ordering import renumbered
@@ -59,7 +59,11 @@ def transition(
     lower, upper = sorted((ket, bra), key=lambda result: result.energy)
     gap = Fraction(upper.energy) - Fraction(lower.energy)
     gap_error = Fraction(max(lower.uncertainty, upper.uncertainty))  # both are upper bounds
-    values = {"energy": Estimate(to_decimal(gap), round_up(gap_error))}
+    values = {
+        "energy": Estimate(
+            to_decimal(gap, held_digits(max(bra.words, ket.words))), round_up(gap_error)
+        )
+    }
     names = "line_strength", "f_length", "f_velocity", "einstein_a"
     if (
         bra.state.parity == ket.state.parity
@@ -77,7 +81,10 @@ def transition(
     L = bra.state.L
     reduction = Fraction(2 * L + 1) * (1 if ket.state.L < L else Fraction(L + 1, L))
 
+    size, words = max(bra.size, ket.size), max(bra.words, ket.words)
+
     def work(backend: Backend) -> dict[str, Estimate]:
+        backend = backend.with_words(words)
         left, right = Solved(bra, backend), Solved(ket, backend)
 
         def strengths(operator: operators.Operator) -> list[Fraction]:
@@ -102,5 +109,4 @@ def transition(
         )
         return values | dict(zip(names, estimates, strict=True))
 
-    size = max(bra.size, ket.size)
-    return on_device(work, device, threads, size, memory_for(size))
+    return on_device(work, device, threads, size, memory_for(size, words))

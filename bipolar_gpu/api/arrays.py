@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.doubledouble import DoubleDouble, split, two_sum
+from ..model.doubledouble import MultiFloat, from_words, normalised, split
 from ..model.errors import InputError
 
 _MAX_BITS = 100_000  # of an element's exponent
@@ -15,15 +15,15 @@ NO_EXPONENT = -(2**30)  # of a zero
 
 
 class Wide(NamedTuple):
-    """mantissas * 2^exponents: double-double without float64's limits on the range."""
+    """mantissas * 2^exponents: several words without float64's limits on the range."""
 
-    mantissas: DoubleDouble
+    mantissas: MultiFloat
     exponents: np.ndarray
 
-    def scaled(self, bits: np.ndarray) -> DoubleDouble:
+    def scaled(self, bits: np.ndarray) -> MultiFloat:
         """Times 2^bits."""
         total = (self.exponents + bits).clip(-2000, 2000).astype(np.int32)
-        return DoubleDouble(np.ldexp(self.mantissas.hi, total), np.ldexp(self.mantissas.lo, total))
+        return self.mantissas.each(np.ldexp, total)
 
 
 class _Refused(Exception):
@@ -60,14 +60,14 @@ def _fraction(value: Any) -> Fraction:
     if hasattr(value, "evalf") and not value.is_Rational:  # a SymPy expression
         if not value.is_real:
             raise _Refused(_IMAGINARY if value.is_complex else _NOT_FINITE)
-        return _fraction(value.evalf(60))
+        return _fraction(value.evalf(80))
     return Fraction(str(value))
 
 
-def _words(value: Fraction) -> tuple[float, float, int]:
+def _words(value: Fraction, count: int) -> tuple[float, ...]:
     top, bottom = value.as_integer_ratio()
     bits = top.bit_length() - bottom.bit_length()
-    return *split(top << max(-bits, 0), bottom << max(bits, 0)), bits
+    return *split(top << max(-bits, 0), bottom << max(bits, 0), count), bits
 
 
 def _array(matrix: Any) -> np.ndarray:
@@ -90,29 +90,30 @@ def _array(matrix: Any) -> np.ndarray:
     return array.astype(float if plain else object)
 
 
-def _read(matrix: Any) -> Wide:
-    parts = [matrix.hi, matrix.lo] if isinstance(matrix, DoubleDouble) else [matrix]
+def _read(matrix: Any, count: int) -> Wide:
+    parts = list(matrix.words) if isinstance(matrix, MultiFloat) else [matrix]
     arrays = [_array(part) for part in parts]
     size = len(arrays[0])
     if not size or any(array.shape != (size, size) for array in arrays):
         raise ValueError
     if all(array.dtype == float for array in arrays):
         with np.errstate(all="ignore"):
-            hi, lo = two_sum(arrays[0], arrays[1] if len(arrays) > 1 else 0.0)
-        if not (np.isfinite(hi) & np.isfinite(lo)).all():
+            words = normalised(arrays + [np.zeros((size, size))] * (count - len(arrays)))[:count]
+        if not np.isfinite(words).all():
             raise _Refused(_NOT_FINITE)
-        hi, exponents = np.frexp(hi)
-        lo = np.ldexp(lo, -exponents)
+        exponents = np.frexp(words[0])[1]
+        mantissas = from_words(words).each(np.ldexp, -exponents)
     else:
         entries = zip(*(array.flat for array in arrays), strict=True)
-        words = [_words(sum(map(_fraction, entry), Fraction(0))) for entry in entries]
-        hi, lo, exponents = np.array(words).T.reshape(3, size, size)
-    return Wide(DoubleDouble(hi, lo), np.where(hi == 0, NO_EXPONENT, exponents).astype(np.int64))
+        rows = [_words(sum(map(_fraction, entry), Fraction(0)), count) for entry in entries]
+        table = np.array(rows).T.reshape(count + 1, size, size)
+        mantissas, exponents = from_words(table[:-1]), table[-1]
+    return Wide(mantissas, np.where(mantissas.hi == 0, NO_EXPONENT, exponents).astype(np.int64))
 
 
-def read_matrix(matrix: Any, name: str) -> Wide:
+def read_matrix(matrix: Any, name: str, words: int) -> Wide:
     try:
-        return _read(matrix)
+        return _read(matrix, words)
     except _Refused as refusal:
         raise InputError(f"{name} {refusal}") from None
     except (TypeError, ValueError, ArithmeticError):

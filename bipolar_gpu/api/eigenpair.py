@@ -11,9 +11,9 @@ import numpy as np
 from ..backends import linalg
 from ..backends.interface import Backend
 from ..backends.session import on_device
-from ..model.doubledouble import DoubleDouble
+from ..model.doubledouble import MultiFloat
 from ..model.errors import InputError, PrecisionError
-from ..model.numbers import round_up, to_decimal, whole
+from ..model.numbers import held_digits, round_up, to_decimal, whole
 from ..spectrum import enclosure
 from ..spectrum.eigen import Pencil, locate, refine
 from ..spectrum.problem import crowding
@@ -21,7 +21,7 @@ from .arrays import NO_EXPONENT, Wide, read_matrix
 
 _ASYMMETRY = 1e-13  # of the largest element: more is no rounding, but a mistake
 _LEAST_ENERGY = 1e-150  # of the largest element
-_RANGE = 900  # bits, of a coefficient
+_RANGE = 860  # bits, of a coefficient
 _log = logging.getLogger("bipolar_gpu")
 
 
@@ -31,40 +31,50 @@ class Eigenpair:
 
     energy: Decimal
     rounding: Decimal
-    coefficients: DoubleDouble
+    coefficients: MultiFloat
 
 
-def _symmetric(matrix: Wide, bits: np.ndarray, name: str) -> tuple[DoubleDouble, np.ndarray]:
+def _symmetric(matrix: Wide, bits: np.ndarray, name: str) -> tuple[MultiFloat, np.ndarray]:
     """The scaled matrix's symmetric part, and a diagonal that outweighs the rest."""
     with np.errstate(all="ignore"):
         values = matrix.scaled(bits)
-        transposed = DoubleDouble(values.hi.T, values.lo.T)
+        transposed = values.each(np.transpose)
         skew = abs((values - transposed).hi)
         if skew.max() > _ASYMMETRY * abs(values.hi).max():
             raise InputError(f"{name} is not symmetric; give both of its triangles")
         return (values + transposed) * 0.5 if skew.any() else values, skew.sum(axis=1) * 0.51
 
 
-def _refuse_duplicates(s: DoubleDouble) -> None:
+def _refuse_duplicates(s: MultiFloat) -> None:
     if not (abs(s.hi) < 1e100).all():
         raise InputError("S is no overlap: an element is far larger than the diagonal; check it")
     lengths = np.sqrt(s.hi.diagonal())
     close = np.triu(abs(s.hi) / lengths / lengths[:, None] > 1 - 1e-14, 1)
     for i, j in np.argwhere(close)[: len(s)].tolist():
-        if s.fraction(i, j) ** 2 >= s.fraction(i, i) * s.fraction(j, j) * (1 - Fraction(1, 10**30)):
+        if s.fraction(i, j) ** 2 >= s.fraction(i, i) * s.fraction(j, j) * (
+            1 - Fraction(1, 10 ** (15 * s.WORDS))
+        ):
             raise InputError(
                 f"functions {i} and {j} are duplicates, or S is no overlap; remove one"
             )
 
 
 def solve_matrices(
-    H: Any, S: Any, root: int = 0, *, device: str | None = None, threads: int | None = None
+    H: Any,
+    S: Any,
+    root: int = 0,
+    *,
+    words: int | None = None,
+    device: str | None = None,
+    threads: int | None = None,
 ) -> Eigenpair:
     """One root of H c = E S c, counted from 0, with c^T S c = 1. The elements count as exact.
 
-    The root lies at most `rounding` below `energy`.
+    The root lies at most `rounding` below `energy`. `words` is 2, or 3 if a matrix has three.
     """
-    wide_h, wide_s = read_matrix(H, "H"), read_matrix(S, "S")
+    given = [matrix.WORDS for matrix in (H, S) if isinstance(matrix, MultiFloat)]
+    words = max([2, *given]) if words is None else whole(words, "words", 2, 3)
+    wide_h, wide_s = read_matrix(H, "H", words), read_matrix(S, "S", words)
     size = len(wide_s.exponents)
     if len(wide_h.exponents) != size or not (wide_s.mantissas.hi.diagonal() > 0).all():
         raise InputError("H and S must have one shape, and S a positive diagonal; check the pair")
@@ -85,13 +95,14 @@ def solve_matrices(
     magnitudes = norms * (energies + typical) * crowding(size)
 
     def work(backend: Backend) -> Eigenpair:
+        backend = backend.with_words(words)
         upper_h, upper_s = (linalg.upload(backend, matrix, upper=True) for matrix in (h, s))
         pencil, spare = Pencil(backend, upper_h, upper_s, norms, magnitudes), backend.triangle(size)
         sign = enclosure.overlap_sign(pencil, spare)
         # The rounding of our own elements can hide the sign for any large basis.
-        if sign < 0 or (sign == 0 and not isinstance(S, DoubleDouble)):
+        if sign < 0 or (sign == 0 and not isinstance(S, MultiFloat)):
             raise PrecisionError(
-                "the overlap matrix is not positive definite, to 28 digits; "
+                "the overlap matrix is not positive definite, to within its rounding; "
                 "check S, or remove dependent functions"
             )
         found = refine(pencil, index, *locate(pencil, index), work=spare)
@@ -100,8 +111,9 @@ def solve_matrices(
             doubt = h_skew + abs(float(found.energy)) * s_skew
             high = enclosure.bound(pencil, spare, index, found, 1, 0 * doubt)
             low = enclosure.bound(pencil, spare, index, found, -1, doubt)
+        digits = held_digits(words)
         energy = to_decimal(
-            (found.energy if high is None else high) * scale, rounding=ROUND_CEILING
+            (found.energy if high is None else high) * scale, digits, rounding=ROUND_CEILING
         )
         if low is None or high is None:
             _log.warning("S is singular to within its rounding, so the root has no lower bound.")
@@ -110,4 +122,4 @@ def solve_matrices(
             rounding = round_up(Fraction(energy) - low * scale)
         return Eigenpair(energy, rounding, Wide(found.vector, -halves).scaled(0 * halves))
 
-    return on_device(work, device, threads, size, 72 * size**2)
+    return on_device(work, device, threads, size, 36 * words * size**2)

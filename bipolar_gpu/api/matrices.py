@@ -13,9 +13,9 @@ from ..backends import linalg
 from ..backends.interface import Backend
 from ..backends.session import on_device
 from ..model.basis import Basis, pair_sums
-from ..model.doubledouble import DoubleDouble
+from ..model.doubledouble import KINDS, DoubleDouble, MultiFloat
 from ..model.errors import InputError, PrecisionError
-from ..model.numbers import Number
+from ..model.numbers import Number, whole
 from ..model.potential import TensorOperator
 from ..model.result import Result
 from ..model.state import State
@@ -25,12 +25,12 @@ from ..spectrum.problem import Problem, degree, require_range, scaling_of
 from ..storage.disk import FilePath, check_writable, replacing
 from ..storage.results import as_result
 
-_RANGE = 900  # bits: beyond this an element's low word would be lost
+_RANGE = 860  # bits: beyond this an element's low word would be lost
 
 
 class Matrices(NamedTuple):
-    H: DoubleDouble
-    S: DoubleDouble
+    H: MultiFloat
+    S: MultiFloat
 
 
 def _checked(basis: Basis, state: State) -> None:
@@ -39,11 +39,11 @@ def _checked(basis: Basis, state: State) -> None:
     basis.check(state)
 
 
-def _unscaled(values: DoubleDouble, scaling: Scaling) -> DoubleDouble:
+def _unscaled(values: MultiFloat, scaling: Scaling) -> MultiFloat:
     largest = float(abs(values.hi).max())
     if not math.isfinite(largest) or (largest and abs(math.log2(largest) - scaling.gain) > _RANGE):
         raise PrecisionError("the elements leave the range of float64; use another unit of length")
-    return DoubleDouble(np.ldexp(values.hi, -scaling.gain), np.ldexp(values.lo, -scaling.gain))
+    return values.each(np.ldexp, -scaling.gain)
 
 
 def build_matrices(
@@ -52,20 +52,23 @@ def build_matrices(
     basis: Basis,
     *,
     screening: Number | None = None,
+    words: int = 2,
     device: str | None = None,
     threads: int | None = None,
 ) -> Matrices:
-    """H and S in double-double, between the functions as defined: they are not normalised."""
+    """H and S in two or three words, between the functions as defined: not normalised."""
     physics, symmetry = read_problem(system, state, screening)
+    words = whole(words, "words", 2, 3)
     symmetry.check(physics)
     _checked(basis, symmetry)
 
     def work(backend: Backend) -> Matrices:
+        backend = backend.with_words(words)
         problem = Problem.for_basis(physics, symmetry, backend, basis)
         pair = (linalg.download(backend, matrix) for matrix in problem.matrices(basis))
         return Matrices(*(_unscaled(matrix, problem.scaling) for matrix in pair))
 
-    return on_device(work, device, threads, len(basis), 72 * len(basis) ** 2)
+    return on_device(work, device, threads, len(basis), 36 * words * len(basis) ** 2)
 
 
 def reduced_matrix(
@@ -77,7 +80,7 @@ def reduced_matrix(
     *,
     device: str | None = None,
     threads: int | None = None,
-) -> DoubleDouble:
+) -> MultiFloat:
     """<bra_i||T||ket_j> in Edmonds's convention; exact zeros where a selection rule forbids it."""
     from ..algebra.coupling import stretched_factor
 
@@ -96,7 +99,7 @@ def reduced_matrix(
     require_range(scaling.covers_sums(pair_sums(both.exponents), powers))
     exact = element(operators.tensor(operator), left, right, symmetric=False)
 
-    def work(backend: Backend) -> DoubleDouble:
+    def work(backend: Backend) -> MultiFloat:
         matrix = linalg.block(backend, Plan(exact, scaling), bra, ket)
         return _unscaled(linalg.download(backend, matrix), scaling) * (1 / factor)
 
@@ -104,10 +107,12 @@ def reduced_matrix(
 
 
 def export_matrices(source: Result | FilePath, path: FilePath, **options: Any) -> None:
-    """Write a result's H and S to a .npz file, as H_hi, H_lo, S_hi and S_lo, with c_hi and c_lo."""
+    """Write a result's H, S and c to a .npz file, word by word: H_hi, H_lo and perhaps H_tail."""
     result = as_result(source)
     check_writable(path)
+    options.setdefault("words", result.words)
     h, s = build_matrices(result.system, result.state, result.basis, **options)
-    c = DoubleDouble.from_exact(result.coefficients)
+    arrays = {"H": h, "S": s, "c": KINDS[h.WORDS].from_exact(result.coefficients)}
+    words = {f"{name}_{key}": word for name in arrays for key, word in vars(arrays[name]).items()}
     with replacing(path) as stream:
-        np.savez(stream, H_hi=h.hi, H_lo=h.lo, S_hi=s.hi, S_lo=s.lo, c_hi=c.hi, c_lo=c.lo)
+        np.savez(stream, **words)

@@ -25,6 +25,7 @@ from ..solvers.request import DEFAULT_DIGITS, Request, bytes_needed
 from ..storage import results
 from ..storage.disk import FilePath, check_writable
 
+_PATIENCE = 20  # seconds, after which a round is long enough to explain the wait
 _log = logging.getLogger("bipolar_gpu")
 
 
@@ -39,6 +40,8 @@ def _deferred_interrupt(monitor: Monitor) -> Iterator[None]:
     ours = [n for n in numbers if signal.getsignal(n) is signal.default_int_handler]
 
     def handler(number: int, _: object) -> None:
+        if not monitor.interrupted and monitor.seconds > _PATIENCE:
+            _log.warning("Stopping after this round; a second Ctrl-C stops at once.")
         monitor.interrupted = True
         if number == signal.SIGINT:  # batch systems and timeout may send SIGTERM twice
             signal.signal(number, signal.default_int_handler)
@@ -86,7 +89,7 @@ def _execute(
         return result
 
     size = max(request.expected_size, earlier.size if earlier else 0)
-    choice = choose(device, threads, size, bytes_needed(size))
+    choice = choose(device, threads, size, bytes_needed(size, request.likely_words))
     _log.debug("Using %s: %s", choice.backend.name, choice.reason)
     monitor = Monitor(progress, publish if save is not None else None)
     with serial_blas(), contextlib.closing(choice):

@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ..model import constants
+from ..model.frame import Frame
 from ..model.numbers import backed, round_up, to_decimal
 from ..model.potential import PAIRS
 from ..model.result import Result
@@ -26,7 +27,7 @@ def _converted(
     value: Decimal, error: Decimal, factor: Fraction, relative: Fraction | int = 0
 ) -> str:
     exact = Fraction(value) * factor
-    return backed(to_decimal(exact), round_up(Fraction(error) * factor + abs(exact) * relative))
+    return backed(to_decimal(exact, 60), round_up(Fraction(error) * factor + abs(exact) * relative))
 
 
 def _lines(result: Result) -> Iterator[tuple[str, str]]:
@@ -62,6 +63,10 @@ def _lines(result: Result) -> Iterator[tuple[str, str]]:
             yield "", f"{_converted(binding, error, 1 / Fraction(muon))} muon atomic units"
     kind = "complex" if result.basis.is_complex else "real"
     yield "Basis", f"{result.size} functions, {kind} exponents, seed {result.seed}"
+    if result.basis.frame is not Frame.CENTRED:
+        yield "Frame", result.basis.frame.value
+    if result.words > 2:
+        yield "Arithmetic", "three words"
     yield "Time", f"{result.seconds:.2f} s on {result.device}"
 
 

@@ -29,7 +29,11 @@ def _read_roots(text: str) -> list[int]:
 
 def _describe(progress: "Progress") -> str:
     line = f"{progress.stage}: N = {progress.size}, E = {progress.energy:.15g}"
-    return line + (f" +- {progress.uncertainty:.0e}" if math.isfinite(progress.uncertainty) else "")
+    if math.isfinite(progress.uncertainty):
+        line += f" +- {progress.uncertainty:.0e}"
+    if 5 < (left := progress.seconds_left) < math.inf:
+        line += f", about {left / 60:.0f} min left" if left > 100 else f", about {left:.0f} s left"
+    return line
 
 
 def _results(
@@ -81,7 +85,8 @@ def solve(
     ] = None,
     size: Annotated[int | None, typer.Option(help="Grow exactly this many functions.")] = None,
     max_size: Annotated[
-        int | None, typer.Option(help="Give up at this many; by default 8000.")
+        int | None,
+        typer.Option(help="Give up at this many; by default 8000, or more past 21 digits."),
     ] = None,
     optimise: Annotated[
         bool, typer.Option("--optimise", "--optimize", help="Optimise the exponents at --size.")

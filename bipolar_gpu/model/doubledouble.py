@@ -176,12 +176,12 @@ class DoubleDouble(MultiFloat):
 
 @dataclass(frozen=True, eq=False)
 class TripleDouble(MultiFloat):
-    """`hi + mid + lo`: about 48 digits."""
+    """`hi + lo + tail`: about 48 digits."""
 
     WORDS = 3
     hi: np.ndarray
-    mid: np.ndarray
     lo: np.ndarray
+    tail: np.ndarray
 
 
 KINDS: dict[int, Any] = {2: DoubleDouble, 3: TripleDouble}

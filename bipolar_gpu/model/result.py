@@ -1,5 +1,6 @@
 """What a calculation returns."""
 
+import math
 import multiprocessing
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -8,7 +9,7 @@ from typing import NamedTuple
 
 from .basis import Basis
 from .errors import BipolarError
-from .numbers import backed_with_error, to_decimal
+from .numbers import backed_with_error, held_digits, to_decimal
 from .state import State
 from .system import System
 
@@ -20,11 +21,17 @@ class Step(NamedTuple):
     energy: Decimal
 
 
-class Progress(NamedTuple):
+class _Position(NamedTuple):
     stage: str
     size: int
     energy: float
     uncertainty: float
+
+
+class Progress(_Position):
+    """It unpacks to four items. `seconds_left` is a rough forecast, and infinite without one."""
+
+    seconds_left: float = math.inf
 
 
 class Estimate(NamedTuple):
@@ -62,6 +69,7 @@ class Result:
     basis: Basis = field(repr=False)
     coefficients: tuple[Decimal, ...] = field(repr=False)
     history: tuple[Step, ...] = field(repr=False)
+    words: int = 2  # of float64, in the arithmetic that it ended in
 
     @property
     def size(self) -> int:
@@ -72,7 +80,7 @@ class Result:
         """The threshold less the energy."""
         if self.threshold.is_infinite():
             return self.threshold
-        return to_decimal(Fraction(self.threshold) - Fraction(self.energy))
+        return to_decimal(Fraction(self.threshold) - Fraction(self.energy), held_digits(self.words))
 
     def __str__(self) -> str:
         return f"{Estimate(self.energy, self.uncertainty)} hartree (N = {self.size})"

@@ -31,6 +31,7 @@ class Pool:
     def reserve(self, rows: int, kept: int, fresh: int) -> None:
         """Make room for that many members, kept candidates and fresh ones."""
         backend, old = self._backend, self.kept.columns
+        kept = max(kept, len(self.kept.basis))
         if old.rows < rows or old.columns < kept:
             self._work = backend.matrix(0, 0)
             columns = np.arange(len(self.kept.basis))

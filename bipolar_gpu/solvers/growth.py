@@ -11,7 +11,7 @@ from ..search.selection import Selector
 from ..spectrum.bordered import BorderedFactor
 from .estimate import remaining_error
 
-_SLOPE, _SPARE = 9, 0.01  # an error falls at least as this power of the size, give or take
+_SLOPE, _SPARE = 11, 0.015  # an error falls about as this power of the size, give or take
 _IDLE_ROUNDS = 25  # without a usable candidate, after which growth gives up
 
 
@@ -44,6 +44,12 @@ class Growth(ABC):
     def _record(self) -> None:
         """Record the value after the factor was bordered."""
 
+    def goal(self, error: float) -> float:
+        """About the size at which the error will meet the tolerance."""
+        if not self.tolerance:
+            return math.inf
+        return len(self.basis) * max(error / self.tolerance, 1) ** (1 / _SLOPE)
+
     def rounds(self, limit: int) -> Iterator[float]:
         """Yield the value's estimated error, now and after each round; leave when satisfied.
 
@@ -56,10 +62,8 @@ class Growth(ABC):
             self.exhausted = idle == _IDLE_ROUNDS
             if size >= limit or self.exhausted:
                 return
-            enough = limit
-            if 0 < self.tolerance < error < math.inf:
-                enough = int(size * ((error / self.tolerance) ** (1 / _SLOPE) + _SPARE)) + 2
-            if len(intruders := self.selector.advance(min(enough, limit))):
+            enough = int(min(self.goal(error) + _SPARE * size + 2, limit))
+            if len(intruders := self.selector.advance(enough)):
                 self._admit(intruders)
             else:
                 self._record()

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from ..model.result import Progress, Result
 
+_ROUNDS = 3  # that a forecast looks back
 _CHECKPOINT_SECONDS = 0.5  # at least, between checkpoints
 _CHECKPOINT_SHARE = 0.1  # of the time, at most
 
@@ -20,16 +21,25 @@ class Monitor:
     ) -> None:
         self._progress, self._checkpoint = progress, checkpoint
         self._began, self._due = time.perf_counter(), 0.0
+        self._marks: list[tuple[str, float, int]] = []  # stage, time, and work: the size cubed
         self.interrupted = False
 
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self._began
 
-    def report(self, stage: str, size: int, energy: float, error: float = math.inf) -> bool:
-        """Returns whether to go on."""
+    def report(
+        self, stage: str, size: int, energy: float, error: float = math.inf, goal: float = math.inf
+    ) -> bool:
+        """`goal` is the size that growth is expected to need. Returns whether to go on."""
+        progress = Progress(stage, size, energy, error)
+        earlier = [mark for mark in self._marks[-_ROUNDS:] if mark[0] == stage]
+        self._marks = [*earlier, (stage, self.seconds, size**3)]
+        (_, then, before), (_, now, work) = self._marks[0], self._marks[-1]
+        if work > before:
+            progress.seconds_left = (now - then) * max(goal**3 - work, 0) / (work - before)
         if self._progress:
-            self._progress(Progress(stage, size, energy, error))
+            self._progress(progress)
         return not self.interrupted
 
     def checkpoint(self, result: Callable[[], Result]) -> None:

@@ -6,16 +6,21 @@ from ..model.errors import InputError
 from ..model.numbers import whole
 from ..search.optimise import MAX_SIZE as MAX_OPTIMISED
 
-MAX_DIGITS = 27
+MAX_DIGITS = 32
 DEFAULT_DIGITS = 12
-DEFAULT_MAX_SIZE = 8000
-_BYTES_PER_PAIR, _BYTES_BESIDES = 64, 2**26
+_TWO_WORDS = 21  # digits, about, at which they end
+_MAX_SIZE, _MAX_SIZE_PER_DIGIT = 8000, 2000  # by default, and more for each digit past those
+_BYTES_PER_PAIR, _BYTES_BESIDES = 32, 2**26  # the first for each word
 _PROBE = 3  # an optimised basis is grown by this factor to measure its error
 
 
-def bytes_needed(size: int) -> int:
+def bytes_needed(size: int, words: int = 2) -> int:
     """The peak of a growing solve: the factor and the pool, while each is being enlarged."""
-    return _BYTES_PER_PAIR * size**2 + _BYTES_BESIDES
+    return _BYTES_PER_PAIR * words * size**2 + _BYTES_BESIDES
+
+
+def size_within(free_bytes: int, words: int) -> int:
+    return int((max(free_bytes - _BYTES_BESIDES, 0) / _BYTES_PER_PAIR / words) ** 0.5)
 
 
 @dataclass(frozen=True)
@@ -29,8 +34,7 @@ class Request:
     def __post_init__(self) -> None:
         if isinstance(self.digits, int) and self.digits > MAX_DIGITS:
             raise InputError(
-                f"double-double arithmetic cannot back that many digits; "
-                f"ask for {MAX_DIGITS} or fewer"
+                f"three-word arithmetic cannot back that many digits; ask for {MAX_DIGITS} or fewer"
             )
         object.__setattr__(self, "digits", whole(self.digits, "digits", 1, MAX_DIGITS))
         object.__setattr__(self, "seed", whole(self.seed, "seed", 0, 2**63 - 1))
@@ -47,21 +51,29 @@ class Request:
         """Roughly the largest basis, for choosing a device."""
         if self.size:
             return self.size * (_PROBE if self.optimise else 1)
-        return min(round(1.2 * self.digits**2.5), self.max_size or DEFAULT_MAX_SIZE)
+        return min(round(1.6 * self.digits**2.5), self.max_size or self._default_limit)
+
+    @property
+    def likely_words(self) -> int:
+        return 2 + (self.digits > _TWO_WORDS)
+
+    @property
+    def _default_limit(self) -> int:
+        return _MAX_SIZE + _MAX_SIZE_PER_DIGIT * max(self.digits - _TWO_WORDS, 0)
 
     def tolerance(self, energy: float) -> float:
         """The uncertainty that meets the digits."""
         return abs(energy) * 10.0**-self.digits
 
-    def limit(self, free_bytes: int) -> int:
+    def limit(self, free_bytes: int, words: int = 2) -> int:
         """The size at which growth ends. An explicit one must fit in memory."""
-        fits = int((max(free_bytes - _BYTES_BESIDES, 0) / _BYTES_PER_PAIR) ** 0.5)
+        fits = size_within(free_bytes, words)
         asked = self.expected_size if self.size else self.max_size
         if asked is None:
-            return max(min(DEFAULT_MAX_SIZE, fits), 100)
+            return max(min(self._default_limit, fits), 100)
         if asked > fits:
             raise InputError(
-                f"{asked} functions need {bytes_needed(asked) / 1e9:.3g} GB of memory and "
+                f"{asked} functions need {bytes_needed(asked, words) / 1e9:.3g} GB of memory and "
                 f"{free_bytes / 1e9:.3g} GB is free; ask for a size up to {fits}"
             )
         return asked

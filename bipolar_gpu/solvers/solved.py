@@ -22,7 +22,7 @@ from ..model.state import State
 from ..search.landscape import survey
 from ..search.ordering import frame_for
 from ..spectrum.bordered import Source
-from ..spectrum.eigen import solve_basis
+from ..spectrum.eigen import CLOSEST, solve_basis
 from ..spectrum.expectation import quadratic_form, scaled_vector
 from ..spectrum.problem import PRECISIONS, Problem, scaling_of
 from .response import respond
@@ -32,9 +32,9 @@ _LEAST_SIZE = 30
 _COLUMNS = 512  # of an operator's matrix that are held at once
 
 
-def memory_for(size: int) -> int:
+def memory_for(size: int, words: int) -> int:
     """The bytes that `Solved` needs, apart from a response."""
-    return 32 * size**2
+    return 16 * words * size**2
 
 
 def rounding_bounds(result: Result, norms: np.ndarray) -> tuple[float, float]:
@@ -43,7 +43,7 @@ def rounding_bounds(result: Result, norms: np.ndarray) -> tuple[float, float]:
     masses = np.array([float(system.reduced_mass(d)) for d in range(3)])
     kinetic = (abs(result.basis.exponents) ** 2 / masses).sum(axis=1) / 2
     energies = kinetic + survey(system, result.state).energy_scale
-    rounding = PRECISIONS[2].rounding
+    rounding = PRECISIONS[result.words].rounding
     return rounding * norms.sum(), rounding * (norms @ energies)
 
 
@@ -55,6 +55,7 @@ class Solved:
             raise InputError(
                 "this result is no bound state, so it has no properties; solve further"
             )
+        backend = backend.with_words(max(result.words, backend.words))
         self._result, self._backend = result, backend
         basis, size = result.basis, result.size
         problem = self._problem = Problem.for_basis(result.system, result.state, backend, basis)
@@ -67,7 +68,10 @@ class Solved:
         self._vectors, self.energies = [vector * unscale], [Fraction(result.energy)]
         if not alone and size >= _LEAST_SIZE + 2 * result.state.root:
             for share in _SHARES:
-                root = solve_basis(problem, basis[: int(share * size)], abs(float(result.energy)))
+                # Its energy is a little above the saved one, which is thus a good shift.
+                count, scale = int(share * size), abs(float(result.energy))
+                guess = float(result.energy), CLOSEST * scale, vector[:count]
+                root = solve_basis(problem, basis[:count], scale, guess)
                 padding = DoubleDouble.from_floats(np.zeros(size - len(root.vector)))
                 self._vectors.append(root.vector.joined(padding) * unscale)
                 self.energies.append(root.energy)
@@ -79,7 +83,7 @@ class Solved:
     def element(self, operator: Operator, ket: "Solved") -> list[Fraction]:
         """<self|operator|ket> at M = L, for an operator that treats a like pair alike."""
         exact = element(operator, self._problem.space, ket._problem.space)
-        return self._between(Plan(exact, self._problem.scaling), ket)
+        return self._between(Plan(exact, self._problem.scaling, self._backend.words), ket)
 
     def _between(self, plan: Plan, ket: "Solved") -> list[Fraction]:
         backend, pairs = self._backend, list(zip(self._vectors, ket._vectors, strict=False))
@@ -102,7 +106,7 @@ class Solved:
         result, backend = self._result, self._backend
         space = Space(state, frame_for(result.system, state))
         problem = Problem(result.system, space, backend, scaling_of(space, result.basis))
-        plan = Plan(element(operator, self._problem.space, space), problem.scaling)
+        plan = Plan(element(operator, self._problem.space, space), problem.scaling, backend.words)
         shift = float(result.energy)
         source = Source(plan, result.basis, self._vectors[0])
         found = respond(problem, source, shift, tolerance, limit)

@@ -108,14 +108,25 @@ class Problem:
     def __init__(self, system: System, space: Space, backend: Backend, scaling: Scaling) -> None:
         self.system, self.space, self.backend, self.scaling = system, space, backend, scaling
         state = self.state = space.state
-        self.hamiltonian = self.plan(operators.hamiltonian(system))
-        self.overlap = self.plan(operators.overlap)
-        plain = Space(replace(state, exchange=None), space.frame)
-        self._norm = Plan(element(operators.overlap, plain, plain), scaling, backend.words)
+        self._make_plans()
         self._inverse_masses = np.array([1 / float(system.reduced_mass(d)) for d in range(3)])
         powers = [term.n for potential in system.potentials for term in potential.terms]
         powers += [c.l1 + c.l2 + sum(c.powers) for c in system.couplings]
         self._degree = degree(state) + max([0, *powers])
+
+    def _make_plans(self) -> None:
+        self.hamiltonian = self.plan(operators.hamiltonian(self.system))
+        self.overlap = self.plan(operators.overlap)
+        plain = self.space._replace(state=replace(self.state, exchange=None))
+        self._norm = Plan(
+            element(operators.overlap, plain, plain), self.scaling, self.backend.words
+        )
+
+    def move_to(self, backend: Backend) -> None:
+        """Go on with another device, or another precision."""
+        self.backend, words = backend, self.backend.words
+        if backend.words != words:
+            self._make_plans()
 
     @classmethod
     def for_basis(cls, system: System, state: State, backend: Backend, basis: Basis) -> "Problem":

@@ -65,6 +65,7 @@ def summary(result: Result) -> dict[str, Any]:
         "target_size": result.target_size,
         "converged": result.converged,
         "bound": result.bound,
+        "words": result.words,
         "seed": result.seed,
         "device": result.device,
         "seconds": round(result.seconds, 3),
@@ -101,7 +102,8 @@ def save(result: Result, path: FilePath) -> None:
     }
     record: dict[str, Any] = {"format": FORMAT, "version": 1, "provenance": provenance}
     record |= summary(result)
-    if result.basis.frame is not Frame.CENTRED:  # otherwise earlier releases can open it too
+    # Earlier releases can open a file that needs neither.
+    if result.basis.frame is not Frame.CENTRED or result.words > 2:
         record |= {"version": 2, "frame": result.basis.frame.value}
     record["basis"] = list(_function_records(result))
 
@@ -163,6 +165,7 @@ def _read_result(record: dict) -> Result:
         device=_typed(record, "device", str),
         seconds=float(record["seconds"]),
         notes=tuple(map(str, record["notes"])),
+        words=whole(record.get("words", 2), "words", 2, 3),
         order=order,
         basis=basis,
         coefficients=tuple(_number(f, "coefficient") for f in record["basis"]),

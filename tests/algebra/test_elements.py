@@ -22,11 +22,14 @@ def random_basis(state, count, seed, waves=0.0):
 
 
 def assert_exact(system, state, basis, pairs):
-    matrices = bp.build_matrices(system, state, basis)
+    two, three = (bp.build_matrices(system, state, basis, words=words) for words in (2, 3))
     for i, j in pairs:
-        for matrix, exact in zip(matrices, elements(system, state, basis, i, j), strict=True):
+        for matrix, wide, exact in zip(
+            two, three, elements(system, state, basis, i, j), strict=True
+        ):
             scale = abs(matrix.hi[i, i] * matrix.hi[j, j]) ** 0.5
             assert abs(matrix.fraction(i, j) - exact) < 1e-28 * scale
+            assert abs(wide.fraction(i, j) - exact) < 1e-43 * scale
 
 
 @pytest.mark.parametrize(("L", "parity"), STATES)

@@ -83,7 +83,6 @@ def test_falling_short_exits_3_with_the_best_result(bipolar, line):
         ("He 1^1S --size 5000000", "GB of memory"),
         ("He 1^1S --size 0", "whole number"),
         ("He 1^1S --digits 40", "cannot back"),
-        ("--masses 1836,1,7294 --charges=-1,-1,2 --L 35", "too far apart"),
         ("He --L 41", "0 to 40"),
         ("He 1^1S --threads 0", "threads"),
         ("He 1^1S --seed=-1", "seed"),

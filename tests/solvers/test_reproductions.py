@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import bipolar_gpu as bp
-from tests.support.random_systems import random_problem
+from tests.support.random_systems import random_excited_problem, random_problem
 from tests.support.references import CASES, assert_brackets, problem, value
 
 pytestmark = pytest.mark.long
@@ -15,7 +15,7 @@ TARGETS = {
     18: "ppmu_00 ttmu_00",
     17: "H2p_v0_L0 H2p_v0_L1",
     16: "He_3_1P_APS He_4_3S_APS He_4_1F He_5_1G He_8_1K",
-    15: "H2p_v0_L3",
+    15: "H2p_v0_L3 H2p_v0_L8",
     14: "HDp_v0_L0 HDp_v1_L1 ddmu_11_2025",
 }
 
@@ -39,9 +39,25 @@ def test_published_energies(name, digits, seed):
         assert_brackets(result, name)
 
 
-@pytest.mark.parametrize(("system", "state"), [("He", "10^1P"), ("H2+", "v=1,L=0")])
-def test_excited_roots_against_a_tighter_run(system, state):
-    result, tighter = bp.solve(system, state, digits=15), bp.solve(system, state, digits=17, seed=1)
+@pytest.mark.parametrize("name", ["HDp_v21_L0", "HDp_v22_L0"])
+def test_the_last_levels(name):
+    result = bp.solve(*problem(name), digits=9)
+    print(f"\n{name}: {described(result)}")
+    assert result.converged
+    assert_brackets(result, name)
+
+
+@pytest.mark.parametrize(
+    ("system", "state", "digits"),
+    [
+        *(("He", "10^1P", 15), ("H2+", "v=1,L=0", 15), ("He", "30^1P", 12), ("He", "35^3S", 12)),
+        *(("H2+", level, 11) for level in ("0,20", "0,30", "10,10")),
+        ("HD+", "9,3", 11),
+    ],
+)
+def test_excited_levels_against_a_tighter_run(system, state, digits):
+    result = bp.solve(system, state, digits=digits)
+    tighter = bp.solve(system, state, digits=digits + 1 + (digits > 11), seed=1)
     print(f"\n{system} {state}: {described(result)}")
     assert result.converged and 0 < result.energy - tighter.energy < result.uncertainty
 
@@ -52,14 +68,46 @@ def test_below_the_papers_tables(name):
     assert result.energy < value(name)[0]
 
 
-@pytest.mark.parametrize("index", range(48))
+@pytest.mark.parametrize("index", range(72))
 def test_random_sweep(index):
-    system, state = random_problem(index)
+    system, state = random_problem(index) if index < 48 else random_excited_problem(index - 48)
     result = bp.solve(system, state, digits=10)
-    tighter = bp.solve(system, state, digits=12, seed=1)
+    tighter = bp.solve(system, state, digits=12 if index < 48 else 11, seed=1)
     share = (result.energy - tighter.energy) / result.uncertainty
     print(f"\nsweep {index}: bound {result.bound}, share {share:.3f}, {described(result)}")
     assert result.bound == tighter.bound
     if result.bound:
         assert result.converged
         assert -tighter.uncertainty <= result.energy - tighter.energy <= result.uncertainty
+
+
+def test_h2_plus_has_423_bound_levels():
+    """Moss, Mol. Phys. 80, 1541 (1993). Walk along the edge of the bound region, from high L."""
+    highest, L = [], 37
+    while L >= 0:
+        result = bp.solve("H2+", (len(highest), L), digits=3)
+        print(f"({len(highest)},{L}): bound {result.bound}, {described(result)}", flush=True)
+        if result.bound:
+            highest.append(L)
+        else:
+            assert result.notes[-1].startswith("No bound state was found")
+        L -= 1  # a higher v is bound only at a lower L
+    print(highest)
+    assert len(highest) == 20 and sum(L + 1 for L in highest) == 423
+
+
+@pytest.mark.parametrize(
+    ("name", "digits"),
+    [
+        *(("He_1_1S", 25), ("He_2_3S", 28), ("H2p_v0_L0_long", 22)),
+        *(("tableIII_Li+_2_1P", 25), ("tableIII_Li+_2_3P", 25)),
+    ],
+)
+def test_past_double_double(name, digits):
+    result = bp.solve(*problem(name), digits=digits)
+    print(f"\n{name}: {described(result)}, {result.words} words")
+    assert result.converged
+    if name.startswith("table"):  # upper bounds, good to about 3e-19
+        assert -3e-19 < Fraction(result.energy) - value(name)[0] < 0
+    else:
+        assert_brackets(result, name)

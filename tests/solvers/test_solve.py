@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from itertools import permutations
@@ -6,6 +7,9 @@ from itertools import permutations
 import pytest
 
 import bipolar_gpu as bp
+from bipolar_gpu.search import start
+from bipolar_gpu.search.start import find_start
+from bipolar_gpu.solvers.bound import run
 from tests.support.references import assert_brackets, problem, value
 
 
@@ -17,7 +21,7 @@ def assert_agree(first, second):
 
 def test_twenty_digits(helium, helium_p):
     for result, name in ((helium, "He_1_1S"), (helium_p, "He_2_1P")):
-        assert result.converged and result.uncertainty < Decimal("3e-20")
+        assert result.converged and result.uncertainty < Decimal("3e-20") and result.words == 2
         assert_brackets(result, name)
 
 
@@ -136,3 +140,42 @@ def test_optimising_beats_growth_and_stays_honest():
     assert compact.size == 50
     assert 10 * (Fraction(compact.energy) - exact) < Fraction(grown.energy) - exact
     assert_brackets(compact, "He_2_3P")
+
+
+def test_a_high_rydberg_level_without_repulsion():
+    system = bp.System([1, 1, "inf"], [-1, -1, 2], potentials={"21": bp.Potential()})
+    result = bp.solve(system, "45^1P", digits=11)
+    assert 0 <= Fraction(result.energy) + 2 + Fraction(2, 45**2) <= result.uncertainty < 3e-11
+
+
+@pytest.mark.parametrize("masses", [[1, 10000, "inf"], [10000, "inf", 1]])
+def test_length_scales_a_million_apart_at_L_40(masses):
+    """An electron on a circular orbit about a point-like ion."""
+    result = bp.solve(bp.System(masses, [2 if m == "inf" else -1 for m in masses]), bp.State(40))
+    exact = -20000 - Fraction(1, 2 * 41**2)
+    assert (
+        result.converged
+        and abs(Fraction(result.energy) - exact) <= Fraction(result.uncertainty) + 1e-20
+    )
+
+
+def test_a_doubt_about_the_next_root_gives_way(monkeypatch):
+    def doubting(*arguments):
+        return replace(find_start(*arguments), doubt=0.3)
+
+    monkeypatch.setattr(run, "find_start", doubting)
+    result = bp.solve("He", "2^3P", digits=10)
+    assert result.converged and not result.notes
+    assert_brackets(result, "He_2_3P")
+
+
+def test_growth_goes_on_after_a_start_that_was_cut_short(monkeypatch):
+    monkeypatch.setattr(start, "_ROUNDS", 1)
+    monkeypatch.setattr(start, "_ROOM", 3)
+    result = bp.solve("Ps-", "1^1S", digits=8)
+    assert result.history[0].energy > result.threshold and result.converged
+    assert_brackets(result, "Psm_1S_long")
+
+
+def test_a_last_round_smaller_than_the_one_before():
+    assert [bp.solve("He", "1^1S", size=size).size for size in (430, 590)] == [430, 590]

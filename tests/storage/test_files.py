@@ -41,15 +41,20 @@ def test_round_trip(tmp_path, small, small_complex):
         assert (loaded.basis.imaginary == result.basis.imaginary).all()
 
 
+def test_a_file_is_version_1_unless_it_needs_more(tmp_path, small):
+    bp.save(small, tmp_path / "a.json")
+    assert json.loads((tmp_path / "a.json").read_text())["version"] == 1
+
+
 def test_real_functions_have_exactly_the_documented_fields(tmp_path, small):
     bp.save(small, tmp_path / "a.json")
     function = json.loads((tmp_path / "a.json").read_text())["basis"][0]
     assert list(function) == ["l1", "l2", "alpha", "beta", "gamma", "coefficient"]
 
 
-@pytest.mark.parametrize("name", ["real", "complex", "potentials"])
-def test_version_1_samples_open_whole(name):
-    result = bp.load(DATA / f"version1-{name}.json")
+@pytest.mark.parametrize("path", sorted(DATA.glob("version*.json")), ids=lambda path: path.stem)
+def test_samples_of_every_version_open_whole(path):
+    result = bp.load(path)
     assert bp.verify(result).consistent
     assert bp.resume(result, size=result.size + 10).energy < result.energy
 
@@ -60,7 +65,7 @@ def test_version_1_samples_open_whole(name):
         (lambda text: text[: len(text) // 2], "truncated"),
         (lambda text: "[" * 100000, "not JSON"),
         (lambda text: '{"energy": 1}', "not a bipolar-gpu result"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "upgrade"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "upgrade"),
         (lambda text: text.replace('"alpha"', '"a"', 1), "'alpha' is missing"),
         (lambda text: text.replace('"l1": 1', '"l1": 1.5', 1), "damaged"),
         (lambda text: text.replace('"bound": true', '"bound": "yes"'), "damaged"),

@@ -9,14 +9,12 @@ import bipolar_gpu as bp
 
 DATA = Path(__file__).parents[1] / "data"
 CASES = {case["id"]: case for case in json.loads((DATA / "references.json").read_text())["cases"]}
-H2_PLUS_MASSES = ["1836.15267261", "1836.15267261", "1"]  # see those cases' cautions
 
 
 def problem(name):
     case = CASES[name]
-    masses = H2_PLUS_MASSES if name.startswith("H2p") else case["masses"]
     state = bp.State(*(case[key] for key in ("L", "parity", "exchange", "root")))
-    return bp.System(masses, case["charges"]), state
+    return bp.System(case["masses"], case["charges"]), state
 
 
 def value(name):

@@ -185,6 +185,7 @@ class CpuBackend(Backend):
         row: int = 0,
     ) -> None:
         to, at = (np.array(columns, np.int64) for columns in (target_columns, source_columns))
+        assert not len(to) or (to.max() < target.columns and row + count <= target.rows)
         work = _MEMORY_BOUND * count * len(to)
         self._run(work, entries.copy, _raw(target), to, _raw(source), at, count, row, self._real)
 

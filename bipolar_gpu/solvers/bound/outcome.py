@@ -8,7 +8,7 @@ from fractions import Fraction
 from ...model.basis import Basis
 from ...model.doubledouble import MultiFloat
 from ...model.errors import PrecisionError
-from ...model.numbers import round_up, to_decimal
+from ...model.numbers import held_digits, round_up, to_decimal
 from ...model.result import Result, Step
 from ...search.landscape import Landscape
 from ...search.start import Start
@@ -74,12 +74,13 @@ class Assessor:
         notes = (*grown.notes, *self._remarks(doubt))
         if shortfall := self._shortfall(grown, bound, converged, unknown):
             notes += (shortfall,)
+        digits = held_digits(problem.backend.words)
         return Result(
             system=problem.system,
             state=problem.state,
-            energy=to_decimal(energy),
+            energy=to_decimal(energy, digits),
             uncertainty=uncertainty,
-            threshold=to_decimal(land.threshold),
+            threshold=to_decimal(land.threshold, digits),
             threshold_uncertainty=round_up(land.threshold_error),
             bound=bool(bound),
             converged=bool(converged),
@@ -92,7 +93,8 @@ class Assessor:
             order=(0, 1, 2),
             basis=basis,
             coefficients=coefficients,
-            history=tuple(Step(n, to_decimal(history[n])) for n in sorted(history)),
+            words=problem.backend.words,
+            history=tuple(Step(n, to_decimal(history[n], digits)) for n in sorted(history)),
         )
 
     def _salvage(self, basis: Basis) -> tuple[Basis, MultiFloat]:

@@ -8,8 +8,12 @@ from ...model.basis import Basis
 from ...model.doubledouble import DoubleDouble, MultiFloat
 from ...search.proposals import Proposer
 from ...spectrum.bordered import BorderedFactor
-from ...spectrum.eigen import CLOSEST, locate, pencil_of, refine
+from ...spectrum.eigen import CLOSEST, cancellation, locate, pencil_of, refine
 from ..growth import Growth
+
+_EARLIEST = 1e-15  # a relative error above which rounding is not looked at
+_CHECKED = 1.12  # the growth between two looks
+_COST_NOW, _COST_AT_GOAL = 0.04, 0.5  # the penalty's shares of the error, and of the tolerance
 
 
 class RootGrowth(Growth):
@@ -28,6 +32,7 @@ class RootGrowth(Growth):
     ) -> None:
         super().__init__(proposer, history)
         self._gap, self._index = gap, self.problem.state.root + above
+        self._checked = 0
         self._rebase(basis)
 
     def _rebase(self, basis: Basis, guess: tuple[float, float, MultiFloat] | None = None) -> None:
@@ -47,6 +52,19 @@ class RootGrowth(Growth):
         self.selector.attach(BorderedFactor.of_root(self.problem, basis, root, self.energy_scale))
         self._based = len(basis), root.energy
         self.history[len(basis)] = root.energy
+
+    def is_held_back(self, error: float, tolerance: float) -> bool:
+        """Whether the penalty against rounding slows growth now, and would keep it from its goal.
+
+        It is measured only now and then, and only once so many digits are at stake.
+        """
+        size, scale = len(self.basis), abs(float(self.factor.energy))
+        if not tolerance < error < _EARLIEST * scale or size < _CHECKED * self._checked:
+            return False
+        self._checked = size
+        magnitudes = self.problem.magnitudes(self.basis, self.energy_scale)
+        cost = self.problem.precision.penalty * cancellation(self.factor.vector(), magnitudes)
+        return cost > _COST_NOW * error and cost > _COST_AT_GOAL * tolerance
 
     def _recent_gain(self) -> float:
         size = max(self.history, default=0)

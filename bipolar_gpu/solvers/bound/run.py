@@ -22,7 +22,7 @@ from ...search.start import find_start
 from ...spectrum.problem import Problem, scaling_for
 from ..estimate import LEAST_SIZE
 from ..monitor import Monitor
-from ..request import Request
+from ..request import Request, size_within
 from .compact import compact
 from .neighbour import separated
 from .outcome import Assessor, Grown
@@ -42,7 +42,8 @@ class Run:
         earlier: Result | None = None,
     ) -> None:
         self._request, self._choice, self._monitor = request, choice, monitor
-        self._limit = request.limit(choice.capacity())
+        self._words, self._capacity = earlier.words if earlier else 2, choice.capacity()
+        self._limit = request.limit(self._capacity, max(self._words, request.likely_words))
         if self._limit <= state.root:
             raise InputError(f"root {state.root} needs over {state.root} functions; raise the size")
         self._land = survey(system, state)
@@ -72,7 +73,7 @@ class Run:
         return replace(result, notes=(*self._choice.notes, *result.notes))
 
     def _adopt(self, backend: Backend) -> None:
-        self._problem.backend = backend
+        self._problem.move_to(backend.with_words(self._words))
 
     def _find_start(self) -> None:
         request, resumed = self._request, len(self._last.basis)
@@ -102,7 +103,7 @@ class Run:
             grown = separated(
                 grown, self._proposer, assessor, partial(self._grow, limit=self._limit)
             )
-        return assessor.result(grown)
+        return self._assessor.result(grown)
 
     def _is_enough(self, energy: Fraction, error: float, size: int) -> bool:
         """Either the digits are reached, or the root has come to rest above the threshold."""
@@ -116,9 +117,28 @@ class Run:
         return error <= _SPARE * self._request.tolerance(float(energy))
 
     def _grow(self, first: Grown, limit: int, *, kept: bool = True) -> Grown:
-        """The rounds of a basis that is `kept` are checkpointed."""
-        basis, monitor = first.basis, self._monitor
+        """In two words for as long as they will do. A basis that is `kept` is checkpointed."""
+        self._adopt(self._choice.backend)
+        grown, held_back = self._rounds(first, limit, kept)
+        if held_back and self._may_widen(len(grown.basis), limit):
+            self._words = 3
+            self._limit = min(self._limit, size_within(self._capacity, self._words))
+            self._assessor = replace(self._assessor, limit=self._limit)
+            return self._grow(grown, min(limit, self._limit), kept=kept)
+        return grown
+
+    def _may_widen(self, size: int, limit: int) -> bool:
+        fits = size_within(self._capacity, 3)
+        room = size < min(limit, fits) and (self._request.size or 0) <= fits
+        return (
+            self._words == 2 and room and not (self._request.optimise or self._monitor.interrupted)
+        )
+
+    def _rounds(self, first: Grown, limit: int, kept: bool) -> tuple[Grown, bool]:
+        """Returns the basis, and whether it was rounding that ended its growth."""
+        basis, request, monitor, held_back = first.basis, self._request, self._monitor, False
         history = {n: e for n, e in first.history.items() if n <= len(basis)}
+        stage = "growing" if self._words == 2 else "growing in three words"
 
         def so_far(*notes: str) -> Grown:
             return Grown(basis, history, growth.factor.vector(), notes)
@@ -127,18 +147,24 @@ class Run:
             growth = RootGrowth(self._proposer, basis, self._assessor.start.gap, history)
             for error in growth.rounds(limit):
                 basis, energy = growth.basis, float(growth.factor.energy)
-                reached = self._is_enough(growth.factor.energy, error, len(basis))
-                if not self._request.size:
-                    growth.tolerance = _SPARE * self._request.tolerance(energy)
+                tolerance = _SPARE * request.tolerance(energy)
+                growth.tolerance = 0.0 if request.size else tolerance
                 if kept:
                     self._last = Grown(basis, history)
-                if not monitor.report("growing", len(basis), energy, error) or reached:
+                goal = min(growth.goal(error), limit) if math.isfinite(error) else math.inf
+                proceed = monitor.report(stage, len(basis), energy, error, goal)
+                if not proceed or self._is_enough(growth.factor.energy, error, len(basis)):
                     break
                 if kept and len(basis) < limit:
                     monitor.checkpoint(lambda: self._assessor.result(so_far(), final=False))
+                if held_back := self._may_widen(len(basis), limit) and growth.is_held_back(
+                    error, tolerance
+                ):
+                    break
         except PrecisionError:
-            note = "Growth ended where double-double arithmetic ran out."
-            return Grown(basis, history, notes=(note,))
-        return (
-            so_far("No further independent function was found.") if growth.exhausted else so_far()
-        )
+            return Grown(
+                basis, history, notes=("Growth ended where the arithmetic ran out.",)
+            ), True
+        if growth.exhausted:
+            return so_far("No further independent function was found."), True
+        return so_far(), held_back
