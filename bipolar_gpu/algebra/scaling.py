@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
+_LOW = 6  # no variable has a lower degree, in the terms that matter
 RANGE_BITS = 800  # leaves room for the low words, and for the coefficients
 
 
@@ -38,7 +39,8 @@ class Scaling:
             small, large = np.log2(sums.real) - self.units, np.log2(abs(sums)) - self.units
             ratios = large[..., pivot] - small.min(axis=-1)
             offset = np.maximum(-small[..., pivot] - 1, large[..., pivot] + 1)
-            return np.maximum(ratios, offset) * degree < RANGE_BITS
+            spread = (large + self.units).max(axis=-1) - (small + self.units).min(axis=-1)
+            return np.maximum(np.maximum(ratios, offset) * degree, _LOW * spread) < RANGE_BITS
 
     def covers_sizes(self, sums: np.ndarray, degree: int, sizes: np.ndarray) -> np.ndarray:
         """Likewise, given log2 of each function's norm: it must stand clear of what underflows."""

@@ -1,6 +1,7 @@
 """Arithmetic in two and three words against exact rationals: on the host, and in the kernels."""
 
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -52,9 +53,7 @@ def test_the_host(kind, a, b, near):
     assert abs((x[:1] * x[1:2]).fraction(0) - a * b) <= 32 * unit(kind) * abs(a * b)
     assert abs(x[::2].dot(x[[1, 1]]) - (a + c) * b) <= 64 * unit(kind) * abs(a * b)
     words = (x[:1] + x[2:]).words
-    assert all(
-        abs(low) <= abs(high) * 2.0**-52 for high, low in zip(words, words[1:], strict=False)
-    )
+    assert all(abs(low) <= abs(high) * 2.0**-52 for high, low in pairwise(words))
 
 
 @KINDS

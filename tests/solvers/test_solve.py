@@ -172,6 +172,7 @@ def test_a_doubt_about_the_next_root_gives_way(monkeypatch):
 def test_growth_goes_on_after_a_start_that_was_cut_short(monkeypatch):
     monkeypatch.setattr(start, "_ROUNDS", 1)
     monkeypatch.setattr(start, "_ROOM", 3)
+    monkeypatch.setattr(start, "_POOL", 12)
     result = bp.solve("Ps-", "1^1S", digits=8)
     assert result.history[0].energy > result.threshold and result.converged
     assert_brackets(result, "Psm_1S_long")
