@@ -12,7 +12,7 @@ from typing import Any
 import bipolar_gpu as bp
 from bipolar_gpu.backends.cpu.limits import available_threads
 
-from . import measure, peers, report
+from . import measure, peers, report, traffic
 from .measure import Device, label
 
 CASES = {
@@ -26,9 +26,17 @@ FULL = {
     "whole": 2400,
     "headline": 2800,
     "flint": 800,
+    "three": 1500,
     "large": (5000, 10000),
 }
-QUICK = {"grid": (100, 200), "whole": 200, "headline": 300, "flint": 100, "large": (400, 800)}
+QUICK = {
+    "grid": (100, 200),
+    "whole": 200,
+    "headline": 300,
+    "flint": 100,
+    "three": 120,
+    "large": (400, 800),
+}
 AGREEMENT = 1e-21  # relative; rounding in these bases reaches about 1e-23
 
 
@@ -65,19 +73,30 @@ def run(sizes: dict[str, Any]) -> dict[str, Any]:
             grid += rows
 
     lithium = CASES["Li+ 2^1P (L = 1)"]
-    result = min((solve(lithium, sizes["whole"], cpu) for _ in range(2)), key=lambda r: r.seconds)
+    # Taking turns, so that a busy machine slows both.
+    runs = [[solve(lithium, sizes["whole"], d) for d in (cpu, ("cpu", 1))] for _ in range(3)]
+    result, alone = (min(side, key=lambda r: r.seconds) for side in zip(*runs, strict=True))
     whole = measure.steps(result, cpu, 3) | {"size": result.size, "solve": result.seconds}
+    whole |= {"one thread": alone.seconds, "host share": traffic.host_share(lithium, result.size)}
+    whole |= traffic.counts(lithium, result.size)
     whole["energy"] = str(result.energy)
     result = bp.resume(result, size=sizes["headline"], device="cpu")
     headline = {label(device): measure.steps(result, device, 5) for device in devices}
     dgemm_rate = peers.dgemm_rate(cores, sizes["headline"])
     for name in peers.CPP:
         print(name, file=sys.stderr)
-        headline[name] = peers.cpp(name, result, cores)
+        headline[name] = peers.cpp(peers.CPP[name], result, cores)
     compare(list(headline.values()))
     flint = peers.flint_solve(solve(lithium, sizes["flint"], cpu), cores)
+    result = solve(lithium, sizes["three"], cpu)
+    rows = [measure.steps(result, cpu, 5, words) for words in (2, 3)]
+    rows.append(peers.cpp(peers.QUAD_DOUBLE, result, cores))
+    rows[1].pop("energy")  # its penalty against rounding is far smaller, so it lies lower
+    compare(rows)
+    words = dict(zip(("two", "three", "qd_real"), rows, strict=True), size=result.size)
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
         large = list(fresh.map(measure.large, sizes["large"]))
+        words["large"] = fresh.submit(measure.large, sizes["large"][0], 3).result()
     return {
         "version": bp.__version__,
         "devices": found,
@@ -89,6 +108,7 @@ def run(sizes: dict[str, Any]) -> dict[str, Any]:
         "dgemm_rate": dgemm_rate,
         "flint": flint,
         "large": large,
+        "words": words,
         "process": measure.whole_process(),
         "disagreement": max(*differences, flint["relative_difference"]),
     }

@@ -1,4 +1,5 @@
-// The same calculation in the arithmetic that this field uses: __float128, or QD's dd_real (-DQD).
+// The same calculation in the arithmetic that this field uses: __float128, or QD's dd_real (-DQD=2)
+// or qd_real (-DQD=4).
 //
 // To be fair to them, both run the product's own collapsed plans, with the coefficients folded
 // once per ket, and both are given the shift. Only the arithmetic and the kernels differ.
@@ -15,8 +16,9 @@
 #ifdef QD
 #define QD_FMA(a, b, c) __builtin_fma(a, b, c)
 #define QD_FMS(a, b, c) __builtin_fma(a, b, -(c))
-#include <qd/dd_real.h>
-using Real = dd_real;
+#include <qd/qd_real.h>
+#include <type_traits>
+using Real = std::conditional_t<QD == 2, dd_real, qd_real>;
 static double leading(const Real& x) { return x.x[0]; }
 #else
 using Real = __float128;

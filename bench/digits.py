@@ -14,6 +14,8 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from pathlib import Path
 
+import bipolar_gpu as bp
+
 from .report import table
 
 CASES = (
@@ -35,6 +37,14 @@ r = bp.solve(system, state, digits=digits, seed=seed)
 took = time.perf_counter() - start
 print(json.dumps([took, r.size, str(r.energy), str(r.uncertainty), r.converged]))
 """
+_STEPS = """
+import json, sys, bipolar_gpu as bp
+from bench import measure
+bp.solve("Li+", "2^1P", size=2400)
+peak = measure.peak_bytes()
+steps = measure.steps(bp.load(json.loads(sys.argv[1])[0]), ("cpu", None), 5)
+print(json.dumps([steps["build"] + steps["eigensolve"], peak / 1e9]))
+"""
 
 
 @contextlib.contextmanager
@@ -49,9 +59,9 @@ def installed(commit: str) -> Iterator[Path]:
         yield Path(folder)
 
 
-def _solver(folder: Path) -> Callable[..., list]:
+def _solver(folder: Path, script: str = _SOLVE) -> Callable[..., list]:
     def solve(*case: object) -> list:
-        command = [sys.executable, "-c", _SOLVE, json.dumps(case)]
+        command = [sys.executable, "-c", script, json.dumps(case)]
         environment = os.environ | {"PYTHONPATH": str(folder), "BIPOLAR_DEVICE": "cpu"}
         return json.loads(subprocess.check_output(command, cwd=folder, env=environment))
 
@@ -77,6 +87,16 @@ def compare(earlier: Path, cases: list[tuple[str, str, int]], seeds: int) -> str
     return f"{table(header, rows)}\n\nGeometric mean: {statistics.geometric_mean(ratios):.3g}"
 
 
+def compare_steps(earlier: Path) -> str:
+    """The basis is real, so that any release can read it."""
+    path = earlier / "basis.json"
+    bp.solve("Li+", "2^1P", size=2800, save=path)
+    old, new = (_solver(folder, _STEPS)(str(path)) for folder in (earlier, _CHECKOUT))
+    names = "seconds to build and eigensolve, N = 2800", "peak GB of a solve, N = 2400"
+    rows = ((name, a, b, a / b) for name, a, b in zip(names, old, new, strict=True))
+    return table(("Li+ 2^1P", "then", "now", "ratio"), rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench.digits", description=__doc__)
     parser.add_argument("commit", nargs="?", default="285228f")
@@ -86,6 +106,8 @@ def main() -> None:
     cases = [(system, state, int(digits)) for system, state, digits in arguments.case or CASES]
     with installed(arguments.commit) as earlier:
         print(compare(earlier, cases, max(arguments.seeds, 1)))
+        if not arguments.case:
+            print(f"\n{compare_steps(earlier)}")
 
 
 if __name__ == "__main__":

@@ -42,9 +42,9 @@ def pencil_of(problem: Problem, result: Result) -> Pencil:
     return eigen.pencil_of(problem, result.basis, abs(float(result.energy)))
 
 
-def steps(result: Result, device: Device, repeats: int) -> dict[str, Any]:
+def steps(result: Result, device: Device, repeats: int, words: int = 2) -> dict[str, Any]:
     """The best seconds to build H and S, to solve them from nothing, and to factor once."""
-    backend = choose(*device, 0, 0).backend
+    backend = choose(*device, 0, 0).backend.with_words(words)
     problem = Problem.for_basis(result.system, result.state, backend, result.basis)
     index = result.state.root
 
@@ -63,9 +63,9 @@ def steps(result: Result, device: Device, repeats: int) -> dict[str, Any]:
     return dict(zip(("build", "eigensolve", "factor"), best, strict=True), energy=runs[0][1])
 
 
-def large(size: int) -> dict[str, float]:
+def large(size: int, words: int = 2) -> dict[str, float]:
     """Build H and S for random P functions and factor in place. Run it in a process of its own."""
-    backend = choose("cpu", None, 0, 0).backend
+    backend = choose("cpu", None, 0, 0).backend.with_words(words)
     exponents = np.random.default_rng(0).uniform([0.5, 0.5, 0], [9, 9, 4], (size, 3))
     basis = bp.Basis((1, 0), exponents)
     problem = Problem.for_basis(*read_problem("Li+", "2^1P"), backend, basis)

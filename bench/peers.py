@@ -25,9 +25,10 @@ from .measure import pencil_of, timed
 # products use FMA explicitly. Software __float128 gains nothing from blocking.
 CPP = {
     "C++ __float128": ([], "dot"),
-    "C++ QD": (["-DQD", "-lqd"], "dot"),
-    "C++ QD, blocked": (["-DQD", "-lqd"], "blocked"),
+    "C++ QD": (["-DQD=2", "-lqd"], "dot"),
+    "C++ QD, blocked": (["-DQD=2", "-lqd"], "blocked"),
 }
+QUAD_DOUBLE = ["-DQD=4", "-lqd"], "blocked"
 _FLAGS = ["-O3", "-march=native", "-fopenmp", "-ffp-contract=off"]
 _MARGIN = 1e-7
 
@@ -49,8 +50,8 @@ def _write_input(result: Result, path: Path) -> None:
     path.write_bytes(b"".join(np.int64(array.size).tobytes() + array.tobytes() for array in arrays))
 
 
-def cpp(name: str, result: Result, threads: int) -> dict[str, Any]:
-    flags, order = CPP[name]
+def cpp(variant: tuple[list[str], str], result: Result, threads: int) -> dict[str, Any]:
+    flags, order = variant
     with tempfile.TemporaryDirectory() as folder:
         program, data = Path(folder, "baseline"), Path(folder, "input")
         command = [

@@ -30,6 +30,24 @@ def ratios(data: dict[str, Any]) -> Iterator[tuple[str, str]]:
         f"A whole solve over one build plus eigensolve, N = {whole['size']}",
         f"{whole['solve'] / _total(whole):.3g}",
     )
+    at = f"N = {whole['size']}"
+    yield f"One thread over all, whole solve, {at}", f"{whole['one thread'] / whole['solve']:.3g}"
+    yield f"Share of a one-thread solve outside the kernels, {at}", f"{whole['host share']:.1%}"
+    counts = "{launches}, {uploads}, {downloads}".format(**whole)
+    yield f"CUDA launches, uploads and downloads of a solve, {at}", counts
+    rows = [row for row in data["grid"] if "L = 1" in row["case"] and row["device"] == "cpu x1"]
+    real, waves = ([r for r in rows if ("complex" in r["case"]) == c][-1] for c in (False, True))
+    yield (
+        f"Complex build over real, L = 1, N = {real['size']}",
+        f"{waves['build'] / real['build']:.3g}",
+    )
+    words = data["words"]
+    at, three, peer = f"N = {words['size']}", words["three"]["factor"], words["qd_real"]
+    yield f"Three words over two, factor, {at}", f"{three / words['two']['factor']:.3g}"
+    value = peer.get("skipped") or f"{peer['factor'] / three:.3g}"
+    yield f"C++ qd_real, blocked, over three words, factor, {at}", value
+    value = f"{words['large']['peak_bytes'] / data['large'][0]['peak_bytes']:.3g}"
+    yield f"Three words over two, peak memory, N = {words['large']['size']}", value
     small, big = data["large"]
     growth = big["size"] / small["size"]
     for step, power in (("build", 2), ("factor", 3)):

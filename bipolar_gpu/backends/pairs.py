@@ -117,7 +117,7 @@ def _bras(basis: Basis, form: _Form, segment: int) -> tuple[Bras, list[Channel]]
     places, channels = _exponentials(basis, form), []
     segments = [(0, 1, 0, int(form.is_complex))]
     if not form.paired:
-        waves = basis.exponents.imag.any(axis=1)[places[:, 2]] if form.is_complex else 0
+        waves = basis.exponents[places[:, 2]].imag.any(axis=1) if form.is_complex else 0
         order, runs = _runs(basis, places[:, 2], waves)
         places, channels = places.take(order, 0), list(dict.fromkeys(run[2] for run in runs))
         segments = [

@@ -80,7 +80,7 @@ def real_arrays(values: tuple, what: str) -> np.ndarray:
     return stacked
 
 
-def to_words(value: Fraction, precision: str) -> tuple[float, float]:
+def to_words(value: Fraction, precision: str) -> tuple[float, ...]:
     if value and not _SMALLEST[precision] < abs(value) < 1e307:
         raise PrecisionError("a value is beyond the range of float64; ask for a number of digits")
     return split(value.numerator, value.denominator)

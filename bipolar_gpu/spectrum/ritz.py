@@ -42,7 +42,8 @@ def _diagonalise(backend: Backend, frame: Matrix, matrix: Matrix, count: int) ->
     # Using one triangle alone would turn the solves' small backward error into a large one.
     symmetric = (reduced.hi + reduced.hi.T) / 2
     options = {"subset_by_index": (0, count - 1)} if count < frame.rows else {"driver": "evd"}
-    return Spectrum(*scipy.linalg.eigh(symmetric, **options), frame)
+    values, vectors = scipy.linalg.eigh(symmetric, **options)
+    return Spectrum(values, vectors, frame)
 
 
 def ritz(

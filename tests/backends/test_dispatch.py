@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import bipolar_gpu as bp
+from bench import traffic
 from bipolar_gpu.backends import dispatch
 from bipolar_gpu.backends.cuda import probe
 from bipolar_gpu.backends.cuda.backend import CudaBackend
@@ -141,3 +142,13 @@ def test_auto_counts_the_work_that_stays_on_the_host(install):
     install(HostCupy())  # over 200 times one core's float64 rate
     assert dispatch.choose("auto", 32, 1500, 1).backend.name == "cpu"
     assert dispatch.choose("auto", 32, 8000, 1).backend.name == "cuda:0"
+
+
+@needs_compiler
+def test_the_benchmark_counts_what_the_harness_counts(install):
+    cupy = install(HostCupy())
+    dispatch.choose("cuda", None, 1, 1)  # the self-test is no part of a solve
+    cupy.launches, cupy.uploads, cupy.downloads = [], 0, 0
+    bp.solve("Li+", "2^1P", size=90, device="cuda")
+    found = {"launches": len(cupy.launches), "uploads": cupy.uploads, "downloads": cupy.downloads}
+    assert found == traffic.counts(("Li+", "2^1P"), 90)

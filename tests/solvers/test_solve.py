@@ -7,7 +7,6 @@ from itertools import permutations
 import pytest
 
 import bipolar_gpu as bp
-from bipolar_gpu.search import start
 from bipolar_gpu.search.start import find_start
 from bipolar_gpu.solvers.bound import run
 from tests.support.references import assert_brackets, problem, value
@@ -170,12 +169,14 @@ def test_a_doubt_about_the_next_root_gives_way(monkeypatch):
 
 
 def test_growth_goes_on_after_a_start_that_was_cut_short(monkeypatch):
-    monkeypatch.setattr(start, "_ROUNDS", 1)
-    monkeypatch.setattr(start, "_ROOM", 3)
-    monkeypatch.setattr(start, "_POOL", 12)
-    result = bp.solve("Ps-", "1^1S", digits=8)
+    def cut_short(*arguments):
+        found = find_start(*arguments)
+        return replace(found, basis=found.basis[:1], bound=False, settled=False)
+
+    monkeypatch.setattr(run, "find_start", cut_short)
+    result = bp.solve("H-", "2^3Pe", digits=6)
     assert result.history[0].energy > result.threshold and result.converged
-    assert_brackets(result, "Psm_1S_long")
+    assert 3.5e-4 < result.binding_energy < 3.6e-4
 
 
 def test_a_last_round_smaller_than_the_one_before():

@@ -49,7 +49,8 @@ def compile_library(code, flags):
         command = ["g++", "-std=c++17", "-O2", "-march=native", "-ffp-contract=off", "-shared"]
         command += [
             "-fPIC",
-            "-U_FORTIFY_SOURCE",
+            "-U_FORTIFY_SOURCE",  # it forbids jumps between the fibres' stacks
+            "-fno-gnu-unique",  # or two builds in one process would share their shared memory
             *flags,
             "-include",
             header,
