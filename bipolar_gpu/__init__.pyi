@@ -12,6 +12,7 @@ from .api.matrices import (
     export_matrices as export_matrices,
     reduced_matrix as reduced_matrix,
 )
+from .api.resonances import resonance as resonance, resonances as resonances
 from .api.solving import resume as resume, solve as solve, solve_roots as solve_roots
 from .backends.inventory import devices as devices
 from .model.basis import Basis as Basis
@@ -23,6 +24,7 @@ from .model.errors import (
     PrecisionError as PrecisionError,
 )
 from .model.potential import Potential as Potential, TensorOperator as TensorOperator
+from .model.resonance import Resonance as Resonance
 from .model.result import Interrupted as Interrupted, NotSaved as NotSaved, Result as Result
 from .model.state import State as State
 from .model.system import System as System

@@ -6,10 +6,12 @@ from typing import Any
 
 from ..model.errors import InputError
 from ..model.potential import PAIRS
+from ..model.resonance import Resonance
 from ..model.result import Result
 from ..storage.disk import FilePath, check_writable, replacing
-from ..storage.results import as_result
+from ..storage.results import Saved, as_saved
 from .distributions import pair_distribution
+from .plane import draw_plane
 
 _FORMATS = ("png", "pdf", "svg")
 
@@ -46,26 +48,34 @@ def _distributions(axes: Any, result: Result) -> None:
     axes.legend(frameon=False)
 
 
-def plot(source: Result | FilePath, path: FilePath | None = None) -> Any:
-    """Draw the convergence and the pair distributions. Returns the matplotlib figure."""
+def plot(source: Saved | FilePath, path: FilePath | None = None) -> Any:
+    """Draw the convergence and the pair distributions, or the complex plane about resonances.
+
+    Returns the matplotlib figure.
+    """
     try:
         from matplotlib.figure import Figure
     except ImportError:
         raise InputError(
             "plots need matplotlib; install this package with the extra plot"
         ) from None
-    result = as_result(source)
+    result = as_saved(source)
     if path is not None:
         if Path(path).suffix[1:].lower() not in _FORMATS:
             raise InputError(f"cannot tell the format of {path}; end it in .png, .pdf or .svg")
         check_writable(path)
     figure = Figure(figsize=(10, 4.2), layout="constrained")
-    left, right = figure.subplots(1, 2)
-    _convergence(left, result)
-    _distributions(right, result)
+    if isinstance(result, Result):
+        left, right = figure.subplots(1, 2)
+        _convergence(left, result)
+        _distributions(right, result)
+        caption = f"{result.state}\nE = {result}{'' if result.bound else ', not bound'}"
+    else:
+        draw_plane(figure.subplots(), result)
+        caption = str(result.state).removesuffix(", root 0")
+        caption += f"\nE = {result}" if isinstance(result, Resonance) else ""
     name = result.system.name or "masses " + ", ".join(map(str, result.system.masses))
-    unbound = "" if result.bound else ", not bound"
-    figure.suptitle(f"{name}: {result.state}\nE = {result}{unbound}", parse_math=False, fontsize=11)
+    figure.suptitle(f"{name}: {caption}", parse_math=False, fontsize=11)
     if path is not None:
         with replacing(path) as stream:
             figure.savefig(stream, format=Path(path).suffix[1:].lower(), dpi=150)

@@ -1,9 +1,5 @@
 """`solve` and its relatives: from a system and a state to a result."""
 
-import contextlib
-import logging
-import signal
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
@@ -11,10 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ..backends.dispatch import choose
-from ..backends.session import serial_blas
 from ..model.errors import InputError
 from ..model.numbers import Number
-from ..model.result import Interrupted, NotSaved, Progress, Result
+from ..model.result import Progress, Result
 from ..model.state import MAX_ROOT, State
 from ..model.system import System
 from ..notation.problems import read_problem
@@ -24,35 +19,8 @@ from ..solvers.monitor import Monitor
 from ..solvers.request import DEFAULT_DIGITS, Request, bytes_needed
 from ..storage import results
 from ..storage.disk import FilePath, check_writable
-
-_PATIENCE = 20  # seconds, after which a round is long enough to explain the wait
-_log = logging.getLogger("bipolar_gpu")
-
-
-@contextlib.contextmanager
-def _deferred_interrupt(monitor: Monitor) -> Iterator[None]:
-    """A first Ctrl-C lets the round end, so that the result is whole. A second acts at once.
-
-    SIGTERM is treated alike where it has been given Ctrl-C's handler, as the command does.
-    """
-    main = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM) if main else ()
-    ours = [n for n in numbers if signal.getsignal(n) is signal.default_int_handler]
-
-    def handler(number: int, _: object) -> None:
-        if not monitor.interrupted and monitor.seconds > _PATIENCE:
-            _log.warning("Stopping after this round; a second Ctrl-C stops at once.")
-        monitor.interrupted = True
-        if number == signal.SIGINT:  # batch systems and timeout may send SIGTERM twice
-            signal.signal(number, signal.default_int_handler)
-
-    for number in ours:
-        signal.signal(number, handler)
-    try:
-        yield
-    finally:
-        for number in ours:
-            signal.signal(number, signal.default_int_handler)
+from .resonances import resume_resonances
+from .supervision import supervised
 
 
 def _execute(
@@ -70,38 +38,18 @@ def _execute(
     order = working_order(system, state)
     if earlier and state.L:  # a saved basis keeps its vectors
         order = 0, 1, 2
-    failures: list[InputError] = []
-
-    def publish(result: Result) -> Result:
-        """A failed write must not cost the result, so it becomes a note."""
-        result = as_listed(result, order)
-        if earlier:
-            result = replace(result, order=earlier.order)
-        if save is not None:
-            try:
-                results.save(result, save)
-            except InputError as error:
-                if not failures:
-                    _log.warning("Not saved: %s", error)
-                failures.append(error)
-            else:
-                failures.clear()
-        return result
-
     size = max(request.expected_size, earlier.size if earlier else 0)
     choice = choose(device, threads, size, bytes_needed(size, request.likely_words))
-    _log.debug("Using %s: %s", choice.backend.name, choice.reason)
-    monitor = Monitor(progress, publish if save is not None else None)
-    with serial_blas(), contextlib.closing(choice):
+
+    def work(monitor: Monitor) -> Result:
         resumed = renumbered(earlier, order) if earlier else None
-        run = Run(system.permuted(order), state, request, choice, monitor, resumed)
-        with _deferred_interrupt(monitor):
-            result = publish(run.execute())
-    if failures:
-        raise NotSaved(str(failures[-1]), result)
-    if monitor.interrupted:
-        raise Interrupted(result)
-    return result
+        return Run(system.permuted(order), state, request, choice, monitor, resumed).execute()
+
+    def present(result: Result) -> Result:
+        result = as_listed(result, order)
+        return replace(result, order=earlier.order) if earlier else result
+
+    return supervised(work, present, choice, save, progress)
 
 
 def solve(
@@ -131,7 +79,7 @@ def solve(
 
 
 def resume(
-    source: Result | FilePath,
+    source: results.Saved | FilePath,
     *,
     digits: int | None = None,
     size: int | None = None,
@@ -142,9 +90,14 @@ def resume(
     threads: int | None = None,
     save: FilePath | None = None,
     progress: Callable[[Progress], None] | None = None,
-) -> Result:
+) -> Any:
     """Go on from a result or a saved file, by default to the digits or size first asked for."""
-    earlier = results.as_result(source)
+    earlier = results.as_saved(source)
+    if not isinstance(earlier, Result):
+        if size is not None or optimise:
+            raise InputError("a resonance grows until its digits are reached; give digits")
+        options = {"max_size": max_size, "device": device, "threads": threads, "save": save}
+        return resume_resonances(earlier, digits, seed, progress=progress, **options)
     if digits is None and size is None and earlier.target_size:
         size = earlier.target_size
     request = Request(

@@ -16,8 +16,9 @@ def _stored(size: int) -> np.ndarray:
     return np.arange(count * LANES) < LANES * np.arange(1, count + 1)[:, None]
 
 
-def download(backend: Backend, matrix: Matrix) -> MultiFloat:
-    """As ordinary arrays; an upper matrix comes back as the symmetric one."""
+def download(backend: Backend, matrix: Matrix, first: int = 0) -> MultiFloat:
+    """As ordinary arrays; an upper matrix comes back as the symmetric one, and another from
+    row `first` on."""
     data = backend.to_host(matrix.data).reshape(-1, matrix.words, LANES)
     count = panels(matrix.columns)
     words = []
@@ -26,7 +27,7 @@ def download(backend: Backend, matrix: Matrix) -> MultiFloat:
             tiles = np.zeros((count, count * LANES, LANES))
             tiles[_stored(matrix.rows)] = data[:, word]
         else:
-            tiles = data[:, word].reshape(count, matrix.rows, LANES)
+            tiles = data[:, word].reshape(count, matrix.rows, LANES)[:, first:]
         full = tiles.transpose(1, 0, 2).reshape(tiles.shape[1], count * LANES)
         full = full[: matrix.rows, : matrix.columns]
         words.append(

@@ -10,11 +10,11 @@ import typer
 
 from ..model.errors import BipolarError, PrecisionError
 from ..model.version import __version__
-from . import analyse, listings, solve
+from . import analyse, listings, resonance, solve
 from .console import BAD_INPUT, FELL_SHORT, as_command, complain, show_notices
 
 app = typer.Typer(
-    help="Bound states of any quantum three-body system, to 20 digits and more.",
+    help="Bound states and resonances of any quantum three-body system, to 20 digits and more.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -23,6 +23,7 @@ app = typer.Typer(
 )
 for command in (
     solve.solve,
+    resonance.resonance,
     analyse.properties,
     analyse.transition,
     analyse.polarisability,

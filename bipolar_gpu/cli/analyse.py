@@ -29,7 +29,7 @@ Output = Annotated[
 
 def _print_estimates(values: "dict[str, Estimate]", json: bool, units: str) -> None:
     from ..model.numbers import backed_with_error
-    from ..storage.results import text
+    from ..storage.records import text
 
     if json:
         print_json({k: {"value": text(v), "uncertainty": text(e)} for k, (v, e) in values.items()})
@@ -107,7 +107,7 @@ def verify(
     """
     from ..analysis.certificate import verify
     from ..backends.cpu.limits import available_threads
-    from ..storage.results import text
+    from ..storage.records import text
 
     with status("recomputing in ball arithmetic") as show:
         proof = verify(
@@ -177,7 +177,7 @@ def export(
 
 
 def plot(file: File, output: Output = None, json: Json = False) -> None:
-    """Draw the convergence and the pair distributions."""
+    """Draw the convergence and the pair distributions, or the complex plane."""
     from ..analysis.plots import plot
 
     target = _beside(file, output, ".png")
@@ -220,9 +220,11 @@ def scan(
         lines = []
         for number, row in enumerate(rows, 1):
             name = " ".join(row[key] for key in ("label", "system", "state") if row[key])
-            outcome = row["error"] or backed(Decimal(row["energy"]), Decimal(row["uncertainty"]))
+            outcome = row["error"] or ""
+            if row["energy"]:
+                outcome = backed(Decimal(row["energy"]), Decimal(row["uncertainty"]))
             lines.append((number, name, row["status"], outcome))
         print_table(lines, ("job", "name", "status", "energy (hartree)"))
         print()
         _print_written(_beside(jobs, output, ".csv"), False)
-    raise typer.Exit(0 if all(row["status"] == "ok" for row in rows) else FELL_SHORT)
+    raise typer.Exit(0 if all(row["status"] in ("ok", "none") for row in rows) else FELL_SHORT)

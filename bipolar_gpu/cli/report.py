@@ -1,17 +1,18 @@
 """A result as people read it."""
 
 from collections.abc import Iterator
-from decimal import Decimal
+from decimal import ROUND_FLOOR, Decimal
 from fractions import Fraction
 
 from ..model import constants
 from ..model.frame import Frame
 from ..model.numbers import backed, round_up, to_decimal
 from ..model.potential import PAIRS
+from ..model.resonance import Resonance, Resonances
 from ..model.result import Result
 from ..model.system import System
 from ..notation.states import describe_state
-from ..storage.results import text
+from ..storage.records import text
 from .console import print_table
 
 _STEP = 1.4  # between the sizes that the convergence table shows
@@ -30,14 +31,18 @@ def _converted(
     return backed(to_decimal(exact, 60), round_up(Fraction(error) * factor + abs(exact) * relative))
 
 
-def _lines(result: Result) -> Iterator[tuple[str, str]]:
-    system, error = result.system, result.uncertainty
+def _particles(system: System, order: tuple[int, ...]) -> Iterator[tuple[str, str]]:
     if system.name:
         yield "System", system.name
     yield "Masses", ", ".join(map(text, system.masses)) + " (electron masses)"
     yield "Charges", ", ".join(map(text, system.charges))
-    if result.order != (0, 1, 2):
-        yield "Order", "your particles " + ", ".join(str(place + 1) for place in result.order)
+    if order != (0, 1, 2):
+        yield "Order", "your particles " + ", ".join(str(place + 1) for place in order)
+
+
+def _lines(result: Result) -> Iterator[tuple[str, str]]:
+    system, error = result.system, result.uncertainty
+    yield from _particles(system, result.order)
     if not system.is_coulomb:
         for pair, potential in zip(PAIRS, system.potentials, strict=True):
             terms = [f"{c} r^{n} exp(-{mu} r)" for c, n, mu in potential.terms]
@@ -91,3 +96,46 @@ def print_result(result: Result, *, succeeded: bool) -> None:
     print_table([*_lines(result), ("Status", verdict), *notes])
     print()
     print_table(_convergence(result), ("N", "upper bound (hartree)", "above the last"))
+
+
+def _pole_lines(found: Resonance) -> Iterator[tuple[str, str]]:
+    electronvolts, error = Fraction(constants.ELECTRONVOLTS), found.width_uncertainty
+    yield "Position", f"{backed(found.energy, found.uncertainty)} hartree"
+    yield "", f"{_converted(found.energy, found.uncertainty, electronvolts, _UNIT_ERROR)} eV"
+    yield "Uncertainty", f"{found.uncertainty:.1e} hartree, and {error:.1e} in the width"
+    if found.resolved:
+        yield "Full width", f"{backed(found.width, error)} hartree"
+        yield "", f"{_converted(found.width, error, electronvolts, _UNIT_ERROR)} eV"
+        spread = Fraction(error) / (Fraction(found.width) - Fraction(error) * Fraction(9, 10))
+        lifetime = _converted(
+            constants.SECONDS, Decimal(0), 1 / Fraction(found.width), spread + _UNIT_ERROR
+        )
+        yield "Lifetime", f"{lifetime} s"
+    else:
+        yield (
+            "Full width",
+            f"below {error:.1e} hartree, or {round_up(Fraction(error) * electronvolts):.1e} eV",
+        )
+        shortest = to_decimal(Fraction(constants.SECONDS) / Fraction(error), 2, ROUND_FLOOR)
+        yield "Lifetime", f"over {shortest:.1e} s"
+    yield (
+        "Basis",
+        f"{found.size} functions, rotated by {found.angle:.2f} radians, seed {found.seed}",
+    )
+    yield "Time", f"{found.seconds:.2f} s on {found.device}"
+    yield "Status", f"{found.digits} digits {'reached' if found.converged else 'NOT reached'}"
+    yield from (("Note", note) for note in found.notes)
+
+
+def print_resonances(found: Resonance | Resonances) -> None:
+    lines = list(_particles(found.system, getattr(found, "order", (0, 1, 2))))
+    lines.append(("Symmetry", str(found.state).removesuffix(", root 0")))
+    if isinstance(found, Resonance):
+        lines += [("Level", f"n={found.shell},L={found.state.L}")] if found.shell else []
+        lines += _pole_lines(found)
+    else:
+        lines.append(("Window", "{} to {} hartree".format(*found.window)))
+        lines += [("Found", str(len(found) or "none")), *(("Note", note) for note in found.notes)]
+        for each in found:
+            lines += [("", ""), *_pole_lines(each)]
+    print_table(lines)

@@ -1,18 +1,19 @@
 """`bipolar solve`."""
 
 import logging
-import math
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..model.errors import BipolarError, InputError
-from .console import BAD_INPUT, FELL_SHORT, Device, Json, Threads, complain, print_json, status
+from ..model.errors import InputError
+from . import options
+from .console import FELL_SHORT, Device, Json, Threads, print_json
 
 if TYPE_CHECKING:
-    from ..model.result import Progress, Result
+    from ..model.result import Result
 
 
 def _read_roots(text: str) -> list[int]:
@@ -27,17 +28,8 @@ def _read_roots(text: str) -> list[int]:
     return sorted({root for span in spans for root in span})
 
 
-def _describe(progress: "Progress") -> str:
-    line = f"{progress.stage}: N = {progress.size}, E = {progress.energy:.15g}"
-    if math.isfinite(progress.uncertainty):
-        line += f" +- {progress.uncertainty:.0e}"
-    if 5 < (left := progress.seconds_left) < math.inf:
-        line += f", about {left / 60:.0f} min left" if left > 100 else f", about {left:.0f} s left"
-    return line
-
-
 def _results(
-    problem: dict[str, Any], roots: str | None, resume: str | None, options: dict[str, Any]
+    problem: dict[str, Any], roots: str | None, resume: str | None, given: dict[str, Any]
 ) -> Iterator["Result"]:
     from ..notation.problems import read_words
 
@@ -45,9 +37,10 @@ def _results(
         if roots is not None or any(value is not None for value in problem.values()):
             raise InputError("--resume takes the system and state from its file; leave them out")
         from ..api import solving
+        from ..storage.results import as_result
 
-        options.setdefault("save", resume)
-        yield solving.resume(resume, **options)
+        given.setdefault("save", resume)
+        yield solving.resume(as_result(resume), **given)
         return
     system, state = read_words(**problem)
     if roots is not None and problem["root"] is not None:
@@ -55,9 +48,9 @@ def _results(
     from ..api import solving
 
     if roots is None:
-        yield solving.solve(system, state, **options)
+        yield solving.solve(system, state, **given)
     else:
-        yield from solving.solve_roots(system, state, _read_roots(roots), **options)
+        yield from solving.solve_roots(system, state, _read_roots(roots), **given)
 
 
 def solve(
@@ -68,16 +61,14 @@ def solve(
             help="He, Li II, 7Li+, Ps-, H2+, dtmu, ...; and 2^1P, 1s2p 1P, 2^3Pe or v=0,L=1.",
         ),
     ] = None,
-    masses: Annotated[str | None, typer.Option(help="In electron masses: 1,1,inf.")] = None,
-    charges: Annotated[str | None, typer.Option(help="As in --charges=-1,-1,2.")] = None,
+    masses: options.Masses = None,
+    charges: options.Charges = None,
     screening: Annotated[
         str | None, typer.Option(metavar="MU", help="Multiply each potential by exp(-MU r).")
     ] = None,
-    L: Annotated[int | None, typer.Option("--L", help="Total angular momentum.")] = None,
-    parity: Annotated[str | None, typer.Option(help="even or odd; by default (-1)^L.")] = None,
-    exchange: Annotated[
-        str | None, typer.Option(help="symmetric or antisymmetric, in space, for a like pair.")
-    ] = None,
+    L: options.L = None,
+    parity: options.Parity = None,
+    exchange: options.Exchange = None,
     root: Annotated[int | None, typer.Option(help="Counted from 0 within the symmetry.")] = None,
     roots: Annotated[str | None, typer.Option(help="Several roots, as 0-4 or 0,2.")] = None,
     digits: Annotated[
@@ -91,18 +82,11 @@ def solve(
     optimise: Annotated[
         bool, typer.Option("--optimise", "--optimize", help="Optimise the exponents at --size.")
     ] = False,
-    seed: Annotated[
-        int | None, typer.Option(help="Of the random candidates; by default 0.")
-    ] = None,
+    seed: options.Seed = None,
     device: Device = None,
     threads: Threads = None,
-    save: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="Write the result, and checkpoints before it."),
-    ] = None,
-    resume: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Go on from a saved result, and update it.")
-    ] = None,
+    save: options.Save = None,
+    resume: options.Resume = None,
     json: Json = False,
     verbose: Annotated[
         bool, typer.Option("--verbose", help="Say why the device was chosen.")
@@ -113,7 +97,6 @@ def solve(
     Exits with 0 on success, 2 on bad input, and 3 if the digits were not reached or no bound
     state was found.
     """
-    from ..model.result import Interrupted, NotSaved
     from ..notation.states import describe_state
     from ..storage.results import summary
     from .report import print_result
@@ -124,26 +107,8 @@ def solve(
     problem |= {"screening": screening, "parity": parity, "exchange": exchange}
     given = {"digits": digits, "size": size, "max_size": max_size, "seed": seed, "save": save}
     given |= {"optimise": optimise, "device": device, "threads": threads}
-    options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
-    results: list[Result] = []
-    code = 0
-    try:
-        with status("starting") as show:
-            options["progress"] = lambda progress: show(_describe(progress))
-            for result in _results(problem | {"L": L, "root": root}, roots, resume, options):
-                results.append(result)
-    except Interrupted as stop:
-        results.append(stop.result)
-        code = FELL_SHORT
-    except NotSaved as error:
-        results.append(error.result)
-        complain(error)
-        code = BAD_INPUT
-    except (BipolarError, KeyboardInterrupt) as error:
-        if not results:
-            raise
-        complain(str(error) or "interrupted")
-        code = FELL_SHORT
+    numbers = {"L": L, "root": root}
+    results, code = options.gathered(partial(_results, problem | numbers, roots, resume), given)
 
     def succeeded(result: "Result") -> bool:
         if result.target_size:

@@ -5,7 +5,7 @@ import multiprocessing
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .basis import Basis
 from .errors import BipolarError
@@ -89,11 +89,11 @@ class Result:
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C ended a solve; `result` is the best so far."""
 
-    def __new__(cls, result: Result) -> "Interrupted":
+    def __new__(cls, result: Any) -> "Interrupted":
         in_pool = cls is Interrupted and multiprocessing.current_process().daemon
         return super().__new__(_InterruptedInPool if in_pool else cls)
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__()
         self.result = result
 
@@ -108,7 +108,7 @@ class _InterruptedInPool(Interrupted, Exception):
 class NotSaved(BipolarError):
     """A solve ended, but its file could not be written; `result` is what it found."""
 
-    def __init__(self, message: str, result: Result) -> None:
+    def __init__(self, message: str, result: Any) -> None:
         super().__init__(message)
         self.result = result
 

@@ -1,22 +1,29 @@
 """A problem as calls, the command line and job files spell it: by names, or number by number."""
 
+from collections.abc import Callable, Collection
+from decimal import Decimal
 from typing import Any
 
 from ..model.errors import InputError
-from ..model.numbers import Number, shown
+from ..model.numbers import Number, exact, shown
 from ..model.state import State
 from ..model.system import System
-from .states import parse_state
+from .states import parse_shell, parse_state
 from .systems import named_system
+
+
+def _as_system(system: System | str) -> System:
+    if isinstance(system, str):
+        system = named_system(system)
+    if not isinstance(system, System):
+        raise InputError(f"the system is {shown(system)}; give a name such as 'He', or a System")
+    return system
 
 
 def read_problem(
     system: System | str, state: State | str, screening: Number | None = None
 ) -> tuple[System, State]:
-    if isinstance(system, str):
-        system = named_system(system)
-    if not isinstance(system, System):
-        raise InputError(f"the system is {shown(system)}; give a name such as 'He', or a System")
+    system = _as_system(system)
     if screening is not None:
         system = system.screened(screening)
     if isinstance(state, tuple) and len(state) == 2:  # (v, L)
@@ -27,6 +34,27 @@ def read_problem(
         raise InputError(f"the state is {shown(state)}; give a label such as '2^1P', or a State")
     state.check(system, anywhere=True)
     return system, state
+
+
+def read_resonant(system: System | str, state: State | str) -> tuple[System, State, int | None]:
+    """A symmetry, and the shell if the label is one such as n=34,L=32."""
+    system = _as_system(system)
+    if isinstance(state, str) and (level := parse_shell(state, system)):
+        return system, *level
+    system, state = read_problem(system, state)
+    if state.root:
+        raise InputError(
+            "resonances are found by energy; give only their symmetry, as in 1S or 1Po"
+        )
+    return system, state, None
+
+
+def read_window(between: Any) -> tuple[Decimal, Decimal]:
+    ends = between.split(",") if isinstance(between, str) else between
+    if not isinstance(ends, Collection) or len(ends) != 2:
+        raise InputError(f"the window is {shown(between)}; give two energies, as in -0.70,-0.54")
+    low, high = sorted(exact(end, "an end of the window") for end in ends)
+    return low, high
 
 
 def read_system(name: str | None, masses: Any, charges: Any) -> System:
@@ -44,14 +72,22 @@ def read_system(name: str | None, masses: Any, charges: Any) -> System:
 
 
 def read_state(
-    system: System, label: str | None, L: Any, parity: Any, exchange: Any, root: Any
-) -> State:
+    system: System,
+    label: str | None,
+    L: Any,
+    parity: Any,
+    exchange: Any,
+    root: Any,
+    check: Callable = read_problem,
+) -> State | str:
+    """A label is returned as it is, once `check` has read it."""
     if label is not None:
         if any(value is not None for value in (L, parity, exchange, root)):
             raise InputError(
                 "the state is given twice; give a label, or L, parity, exchange and root"
             )
-        return parse_state(str(label), system)
+        check(system, str(label))
+        return str(label)
     if L is None:
         raise InputError("the state is missing; give a label such as 2^1P or v=0,L=1, or give L")
     words = [None if word is None else str(word).strip().lower() for word in (parity, exchange)]
@@ -62,7 +98,7 @@ def read_state(
 
 def read_words(
     words: list[str] | None, masses: Any, charges: Any, screening: Number | None, **numbers: Any
-) -> tuple[System, State]:
+) -> tuple[System, State | str]:
     """A command's arguments. Unquoted, a name or a label may take several: Li II 1s2p 1P."""
     words = words or []
     # The name is as short as will do; with masses and charges, there may be none.

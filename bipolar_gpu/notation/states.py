@@ -12,6 +12,7 @@ from .terms import LETTERS, describe_term, is_atom, parse_term
 _NAMED = r"(\w)\s*\+?\s*=\s*(\d{1,4})"
 _LEVEL = re.compile(rf"\(?\s*{_NAMED}(?:\s*[,; ]\s*{_NAMED})?\s*\)?")
 _PAIR = re.compile(r"[(\[]?\s*(\d{1,4})\s*[,;]\s*(\d{1,4})\s*[)\]]?")
+_SHELL_KEYS = {"n", "L"}, {"n", "l"}
 _KEYS = {"V": "v", "Ν": "v", "L": "L", "J": "L", "N": "L"}  # the second is a Greek nu
 
 
@@ -28,7 +29,36 @@ def _plain(label: str) -> str:
     return re.sub(r"[°*]", "o", unicodedata.normalize("NFKC", text)).strip()
 
 
+def parse_shell(label: str, system: System) -> tuple[State, int] | None:
+    """n=34,L=32, or (34,32) if n is the greater: the shell of a heavy pair that attracts."""
+    text = _plain(label)
+    if (match := _LEVEL.fullmatch(text)) and match[3] and {match[1], match[3]} in _SHELL_KEYS:
+        n, L = (int(match[i]) for i in ((2, 4) if match[1] == "n" else (4, 2)))
+    elif (
+        (match := _PAIR.fullmatch(text))
+        and _has_heavy_atom(system)
+        and int(match[1]) > int(match[2])
+    ):
+        n, L = int(match[1]), int(match[2])
+    else:
+        return None
+    if n <= L or n > L + 20:
+        raise InputError(f"there is no level {shown(label)} here; give n from L + 1 to L + 20")
+    return State(L), n
+
+
+def _has_heavy_atom(system: System) -> bool:
+    first, second, light = sorted(range(3), key=lambda i: -system.masses[i])
+    attract = system.charges[first] * system.charges[second] < 0
+    return attract and system.masses[second] > 50 * system.masses[light]
+
+
 def parse_state(label: str, system: System) -> State:
+    if _has_heavy_atom(system) and parse_shell(label, system):
+        raise InputError(
+            f"{shown(label)} names a resonance, which `bipolar resonance` finds; "
+            "for a bound state, give v and L by name"
+        )
     text, numbers, whole = _plain(label), {}, False
     if match := _PAIR.fullmatch(text):
         numbers = {"v": int(match[1]), "L": int(match[2])}

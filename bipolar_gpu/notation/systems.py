@@ -43,6 +43,8 @@ def entries() -> dict[str, Entry]:
         table[name] = (MASSES[a], MASSES[b], "1"), (1, 1, -1)
     for a, b in combinations_with_replacement(_HYDROGENS, 2):
         table[f"{a}{b}mu"] = (MASSES[a], MASSES[b], muon), (1, 1, -1)
+    for name, nucleus in (("pbar3He", "h"), ("pbar4He", "alpha")):
+        table[name] = (MASSES["p"], "1", MASSES[nucleus]), (-1, -1, 2)
     table.update(_ion(z, None) for z in SYMBOLS)
     return table
 
@@ -54,6 +56,10 @@ def _listed(text: str) -> str | None:
         text = f"{a}{'2' if a == b else b}+"
     elif match := re.fullmatch(r"([pdt])([pdt])mu\+?", text):
         text = "".join(sorted(match.groups(), key="pdt".index)) + "mu"
+    elif match := re.fullmatch(
+        r"(?:pbar|p\u0304|antiprotonic)-?(?:([34])he|(?:he|helium)-?([34]))\+?", text
+    ):
+        text = f"pbar{match[1] or match[2]}he"
     return ({name.lower(): name for name in entries()} | _ALIASES).get(text)
 
 

@@ -111,7 +111,8 @@ def _configured(orbitals: list[Orbital], term: re.Match | None, label: str) -> S
     if inner != _core(lowest) or outer.l != L:
         raise InputError(
             f"{label} is doubly excited and lies in the continuum: it is a resonance, "
-            "and solve finds only bound states"
+            f"which `bipolar resonance` finds with --L {L} --parity {parity} --exchange "
+            f"{lowest.exchange} and --near or --between"
         )
     return _level(lowest, outer.n, label)
 

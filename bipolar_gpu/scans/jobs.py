@@ -16,21 +16,24 @@ from ..model.errors import InputError
 from ..model.numbers import exact, shown
 from ..model.state import State
 from ..model.system import System
-from ..notation.problems import read_state, read_system
+from ..notation.problems import read_problem, read_resonant, read_state, read_system, read_window
+from ..notation.states import parse_shell
 from ..solvers.request import Request
 from ..storage.disk import FilePath, read_text
-from ..storage.results import system_record
+from ..storage.records import system_record, text
 
 MAX_JOBS = 10_000
 _TRIPLES = {"masses": "mass", "charges": "charge"}
 _STATE_KEYS = ("state", "L", "parity", "exchange", "root")
 _REQUEST_KEYS = ("digits", "size", "max_size", "seed", "optimise")
+_RESONANCE_KEYS = ("near", "between")
 _WHOLE_KEYS = ("L", "root", "digits", "size", "max_size", "seed")
 KEYS = (
     *("label", "system", "masses", "charges", "screening", "screening_length"),
     *(f"{single}{i}" for single in _TRIPLES.values() for i in (1, 2, 3)),
     *_STATE_KEYS,
     *_REQUEST_KEYS,
+    *_RESONANCE_KEYS,
 )
 
 
@@ -63,12 +66,44 @@ class Job:
         request = Request(
             **{key: self.settings[key] for key in _REQUEST_KEYS if key in self.settings}
         )
-        return system, read_state(system, *map(get, _STATE_KEYS)), request
+        state = read_state(
+            system,
+            get("state"),
+            get("L"),
+            get("parity"),
+            get("exchange"),
+            get("root"),
+            lambda *_: None,
+        )
+        if self._question(system):
+            if request.size or request.optimise:
+                raise InputError("a resonance grows until its digits are reached; give digits")
+            return *read_resonant(system, state)[:2], request
+        return *read_problem(system, state), request
+
+    def _question(self, system: System) -> dict[str, Any]:
+        """What is asked about resonances; nothing for a bound state."""
+        get, asked = self.settings.get, {}
+        if "near" in self.settings:
+            asked["near"] = text(exact(get("near"), "near"))
+        if "between" in self.settings:
+            asked["between"] = ",".join(map(text, read_window(get("between"))))
+        if level := parse_shell(str(get("state", "")), system):
+            asked["level"] = f"n={level[1]},L={level[0].L}"
+        if len(asked) > 1:
+            raise InputError("give only one of near, between and a level such as n=34,L=32")
+        return asked
+
+    @property
+    def question(self) -> dict[str, Any]:
+        return self._question(self.problem()[0])
 
     def fingerprint(self) -> str:
         """The same for the same calculation, wherever it stands in the file."""
         system, state, request = self.problem()
-        content = system_record(system) | {"name": None}, asdict(state), asdict(request)
+        content: tuple = system_record(system) | {"name": None}, asdict(state), asdict(request)
+        if self.question:
+            content += self.question, "digits" in self.settings
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:20]
 
 
@@ -86,7 +121,8 @@ def _axes(table: dict[str, Any], where: str) -> dict[str, list]:
             )
             raise InputError(f"{where} has the unknown key {shown(key)}; {remedy}")
         is_axis = isinstance(value, list) and (
-            key not in _TRIPLES or all(isinstance(item, list) or "," in str(item) for item in value)
+            key not in (*_TRIPLES, "between")
+            or all(isinstance(item, list) or "," in str(item) for item in value)
         )
         axes[key] = value if is_axis else [value]
         if key in _WHOLE_KEYS:  # quoted, like the masses beside them

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from ..backends.dispatch import choose, read_device
 from ..model.errors import InputError
-from ..model.result import Result
 from ..storage import results
 from ..storage.disk import FilePath, check_writable, write_text
 from . import tables
@@ -29,7 +28,7 @@ def scan(
     threads: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[tables.Row]:
-    """Run the jobs of a TOML file, and return one row for each.
+    """Run the jobs of a TOML file, and return one row for each, or for each resonance of a window.
 
     Writes `output` (.csv or .json; by default JOBS.csv), a LaTeX table beside it, and every
     result in the folder OUTPUT.results. `progress` is given the jobs done and their total.
@@ -51,23 +50,25 @@ def scan(
             f"cannot make the folder {folder}: {error.strerror}; choose another output"
         ) from None
 
-    rows = [tables.row_of(job, None) for job in todo]
+    groups = [tables.rows_of(job, None) for job in todo]
     places: dict[str, list[int]] = defaultdict(list)
     for index, job in enumerate(todo):
-        if rows[index]["status"] == "pending":
+        if groups[index][0]["status"] == "pending":
             places[job.fingerprint()].append(index)
 
-    def record(key: str, outcome: Result | str) -> None:
+    def record(key: str, outcome: results.Saved | str) -> None:
         for index in places[key]:
-            rows[index] = tables.row_of(todo[index], outcome, f"{folder.name}/{key}.json")
+            groups[index] = tables.rows_of(todo[index], outcome, f"{folder.name}/{key}.json")
 
-    def write() -> None:
+    def write() -> list[tables.Row]:
+        rows = [row for group in groups for row in group]
         write_text(target, _WRITERS[target.suffix.lower()](rows))
         write_text(latex, tables.as_latex(rows))
+        return rows
 
     def report() -> None:
         if progress:
-            progress(sum(row["status"] != "pending" for row in rows), len(rows))
+            progress(sum(group[0]["status"] != "pending" for group in groups), len(groups))
 
     waiting: dict[str, Job] = {}
     for key, indices in places.items():
@@ -84,7 +85,7 @@ def scan(
     try:
         for key, outcome in outcomes:
             record(key, outcome)
-            if isinstance(outcome, Result):
+            if not isinstance(outcome, str):
                 results.save(outcome, folder / f"{key}.json")
             if time.monotonic() - written > _WRITE_SECONDS:
                 with contextlib.suppress(InputError):  # a spreadsheet may hold it just now
@@ -97,7 +98,6 @@ def scan(
                 write()
         raise
     try:
-        write()
+        return write()
     except InputError as error:
         raise InputError(f"{error}. Every result is kept, so a second run only writes") from None
-    return rows

@@ -13,8 +13,8 @@ import psutil
 
 from ..backends.cpu import limits
 from ..backends.dispatch import worker_rank
-from ..model.result import Result
 from ..model.version import __version__
+from ..storage.results import Saved
 from .jobs import Job
 from .workers import attempt
 
@@ -82,11 +82,11 @@ def take_seat() -> int:
     return share_of_cores(own, list(seats.values()), limits.thread_limit(ignored)[0])
 
 
-def run_seated(job: Job, device: str | None, threads: int | None, release: str) -> Result | str:
+def run_seated(job: Job, device: str | None, threads: int | None, release: str) -> Saved | str:
     if release != __version__:
         return f"a worker has bipolar-gpu {__version__}; install release {release} there"
 
-    def seated() -> Result | str:
+    def seated() -> Saved | str:
         share = take_seat()
         return attempt(job, device, threads or share)
 

@@ -9,19 +9,23 @@ from typing import Any
 
 from ..model.errors import InputError
 from ..model.numbers import backed_with_error
+from ..model.resonance import Resonance, Resonances
 from ..model.result import Result
-from ..storage.results import text
+from ..storage.records import text
+from ..storage.results import Saved
 from .jobs import Job
 
 Row = dict[str, Any]
 
 _PARTICLES = [f"{name}{i}" for name in ("mass", "charge") for i in (1, 2, 3)]
 _OUTCOME = ("energy", "uncertainty", "threshold", "binding_energy")
+_POLE = ("energy", "uncertainty", "width", "width_uncertainty")
 COLUMNS = (
     *("label", "system", "state", *_PARTICLES, "screening", "L", "parity", "exchange", "root"),
     *("status", *_OUTCOME, "size", "device", "seconds", "file", "error"),
+    *("near", "between", "width", "width_uncertainty"),
 )
-_FREE_TEXT = ("label", "system", "state", "file", "error")
+_FREE_TEXT = ("label", "system", "state", "file", "error", "between")
 _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
@@ -37,7 +41,7 @@ _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
 }
 
 
-def row_of(job: Job, outcome: Result | str | None, file: str | None = None) -> Row:
+def _row(job: Job, outcome: Result | Resonance | str | None, file: str | None = None) -> Row:
     """The outcome is a result, an error message, or None while the job waits."""
     row: Row = dict.fromkeys(COLUMNS)
     row |= {
@@ -49,17 +53,35 @@ def row_of(job: Job, outcome: Result | str | None, file: str | None = None) -> R
         return row | {"status": "failed", "error": str(error)}
     row |= dict(zip(_PARTICLES, map(text, system.masses + system.charges), strict=True))
     row |= vars(state) | {"screening": text(job.screening())}
-    if not isinstance(outcome, Result):
+    row |= {key: value for key, value in job.question.items() if key in row}
+    if outcome is None or isinstance(outcome, str):
         return row | {"status": "pending" if outcome is None else "failed", "error": outcome}
-    reached = outcome.converged or (request.size == outcome.size and "digits" not in job.settings)
-    row["status"] = "not bound" if not outcome.bound else "ok" if reached else "not converged"
-    row |= {key: text(getattr(outcome, key)) for key in _OUTCOME}
+    if isinstance(outcome, Resonance):
+        row |= {"status": "ok" if outcome.converged else "not converged", "root": None}
+        row |= {key: text(getattr(outcome, key)) for key in _POLE}
+    else:
+        sized = request.size == outcome.size and "digits" not in job.settings
+        reached = "ok" if outcome.converged or sized else "not converged"
+        row["status"] = reached if outcome.bound else "not bound"
+        row |= {key: text(getattr(outcome, key)) for key in _OUTCOME}
     return row | {
         "size": outcome.size,
         "device": outcome.device,
         "seconds": round(outcome.seconds, 3),
         "file": file,
     }
+
+
+def rows_of(job: Job, outcome: Saved | str | None, file: str | None = None) -> list[Row]:
+    """One row; but a window has one for each resonance, and its notes in `error`."""
+    if not isinstance(outcome, Resonances):
+        return [_row(job, outcome, file)]
+    rows = [_row(job, each, file) for each in outcome]
+    rows = rows or [_row(job, None) | {"status": "none", "file": file}]
+    remarks = {"error": " ".join(outcome.notes) or None}
+    return [
+        row | remarks | ({} if outcome.settled else {"status": "not converged"}) for row in rows
+    ]
 
 
 def as_json(rows: list[Row]) -> str:
@@ -102,7 +124,11 @@ def as_latex(rows: list[Row]) -> str:
         pairs = {(row[group], row[key]) for row in rows if row["L"] is not None}
         if len(pairs) > len({name for name, _ in pairs}) or any(name is None for name, _ in pairs):
             keys.append(key)
-    lines = [" & ".join([*keys, "$E$ (hartree)", "uncertainty", "$N$", "status"]), r"\hline"]
+    widths = ["width", "uncertainty"] * any(row["width"] for row in rows)
+    lines = [
+        " & ".join([*keys, "$E$ (hartree)", "uncertainty", *widths, "$N$", "status"]),
+        r"\hline",
+    ]
     for row in rows:
         cells = [
             _latex_number(row[key])
@@ -110,14 +136,14 @@ def as_latex(rows: list[Row]) -> str:
             else _latex_text(row[key])
             for key in keys
         ]
-        if row["energy"]:
-            cells += map(
-                _latex_number,
-                backed_with_error(Decimal(row["energy"]), Decimal(row["uncertainty"])),
-            )
-        else:
-            cells += ["", ""]
+        for key, error in (_POLE[:2], _POLE[2:])[: 1 + bool(widths)]:
+            if row[key]:
+                cells += map(
+                    _latex_number, backed_with_error(Decimal(row[key]), Decimal(row[error]))
+                )
+            else:
+                cells += ["", ""]
         lines.append(" & ".join([*cells, _latex_text(row["size"]), row["status"]]))
     body = "".join(line + ("\n" if line == r"\hline" else " \\\\\n") for line in lines)
-    alignment = "l" * (len(keys) + 2) + "rl"
+    alignment = "l" * (len(keys) + 2 + len(widths)) + "rl"
     return f"\\begin{{tabular}}{{{alignment}}}\n\\hline\n{body}\\hline\n\\end{{tabular}}\n"

@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from ..model.frame import Frame
+from ..model.resonance import Resonance
 from ..model.result import Result
 from ..model.state import State
 from ..model.system import System
 from .twobody import lowest_level
+
+Found = TypeVar("Found", Result, Resonance)
 
 _HEAVY = 4  # the nuclei's reduced mass over the light particle's
 
@@ -53,7 +57,7 @@ def frame_for(system: System, state: State) -> Frame:
     return Frame.MIDPOINT if is_molecule(system) and len(state.channels) > 1 else Frame.CENTRED
 
 
-def renumbered(result: Result, order: Sequence[int]) -> Result:
+def renumbered(result: Found, order: Sequence[int]) -> Found:
     """With old particle order[i] as particle i. Unless L = 0, particle 3 must stay."""
     return replace(
         result,
@@ -63,7 +67,7 @@ def renumbered(result: Result, order: Sequence[int]) -> Result:
     )
 
 
-def as_listed(result: Result, order: tuple[int, ...]) -> Result:
+def as_listed(result: Found, order: tuple[int, ...]) -> Found:
     """Undo `working_order`, unless that would move a like pair, or the centre at L > 0."""
     result = replace(result, order=order)
     if order[2] != 2 and (result.state.L or result.state.exchange):

@@ -1,7 +1,6 @@
 """The best candidates so far, kept from round to round."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -20,7 +19,7 @@ class Pool:
         nothing = DoubleDouble.from_floats([])
         self._work = self._backend.matrix(0, 0)
         self.kept = Candidates(
-            EMPTY, self._work, nothing, nothing, np.zeros(0), factor.problem.precision
+            EMPTY, self._work, nothing, nothing, np.zeros(0), factor.problem.precision, np.zeros(0)
         )
         self.moves = np.zeros(0, int)
         self._favour = favour
@@ -55,14 +54,7 @@ class Pool:
         order[places] = arriving
         size = len(self._factor.basis)
         self._backend.copy(kept.columns, places, fresh.columns, arriving - held, size)
-        self.kept = Candidates(
-            (kept.basis + basis)[order],
-            kept.columns,
-            kept.complements.joined(fresh.complements)[order],
-            kept.remainders.joined(fresh.remainders)[order],
-            np.append(kept.magnitudes, fresh.magnitudes)[order],
-            kept.precision,
-        )
+        self.kept = kept.joined(fresh).taken(order, kept.columns)
         self.moves = np.append(self.moves, moves)[order]
 
     def best(self, count: int) -> np.ndarray:
@@ -75,11 +67,4 @@ class Pool:
         """A copy of some candidates, valid until the next offer."""
         kept, size = self.kept, len(self._factor.basis)
         self._backend.copy(self._work, np.arange(len(places)), kept.columns, places, size)
-        return replace(
-            kept,
-            basis=kept.basis[places],
-            columns=self._work,
-            complements=kept.complements[places],
-            remainders=kept.remainders[places],
-            magnitudes=kept.magnitudes[places],
-        )
+        return kept.taken(places, self._work)

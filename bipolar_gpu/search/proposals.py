@@ -4,6 +4,7 @@ import numpy as np
 
 from ..model.basis import Basis, from_pair_sums, pair_sums
 from ..model.frame import Frame
+from ..model.state import Channel
 from ..spectrum.problem import Problem
 from .landscape import Landscape
 from .seeds import Seeder
@@ -31,15 +32,24 @@ _MEMORY = 0.92  # of the success counts, per round
 class Proposer(Seeder):
     """Draws candidates, and learns which moves give functions that get picked."""
 
-    def __init__(self, problem: Problem, landscape: Landscape, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        landscape: Landscape,
+        rng: np.random.Generator,
+        channels: list[Channel] | None = None,
+        *,
+        oscillates: bool = False,
+    ) -> None:
         super().__init__(landscape, problem.space, rng)
-        self.problem = problem
+        self.problem, self.channels = problem, channels or problem.state.channels
+        self.oscillates |= oscillates
         self._tried, self._picked = np.zeros(_MOVES), np.zeros(_MOVES)
         self._rounds = 0
         self._favours = np.ones(problem.state.L + 1)  # by l1
         self._habits = _HABITS.copy()
         self._habits[_WAVE] *= self.oscillates
-        self._habits[_CHANNEL] *= len(problem.state.channels) > 1
+        self._habits[_CHANNEL] *= len(self.channels) > 1
 
     def _finish(
         self, l1: np.ndarray, exponents: np.ndarray, moves: np.ndarray, count: int
@@ -67,7 +77,7 @@ class Proposer(Seeder):
         starved = (counts[1:-1] < _STARVED * neighbours) & (neighbours >= _LEAST_NEIGHBOUR)
         state, frame = self.problem.space
         l1 = np.arange(len(starved))
-        starved &= l1 >= state.channels[0][0]
+        starved &= (self.channels[0][0] <= l1) & (l1 <= self.channels[-1][0])
         if state.exchange and frame is Frame.CENTRED:
             starved &= 2 * l1 >= sum(state.channels[0])
         self._favours = np.where(starved, np.minimum(self._favours * _FAVOUR, _MOST_FAVOUR), 1.0)
@@ -82,7 +92,7 @@ class Proposer(Seeder):
 
     def draw(self, count: int, parents: Basis, members: Basis) -> tuple[Basis, np.ndarray]:
         """Up to `count` candidates near `parents`, and the move that made each."""
-        rng, channels = self.rng, self.problem.state.channels
+        rng, channels = self.rng, self.channels
         n = count + count // 4 + 8
         odds = self._habits.ravel() * ((self._picked + 0.5) / (self._tried + 10))[:_BROAD] ** 1.5
         if self._favours.max() > 1:

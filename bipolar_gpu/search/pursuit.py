@@ -9,15 +9,15 @@ _DEPENDENT = 1e-17  # a squared sine below this is the rounding of the coordinat
 
 
 def pursue(
-    pool: Basis, coordinates: np.ndarray, kept: int, weights: np.ndarray, room: int, least: int
+    pool: Basis, coordinates: np.ndarray, kept: int, wanted: np.ndarray, room: int, least: int
 ) -> tuple[list[int], np.ndarray]:
-    """Orthogonal matching pursuit of the first unit vectors by the columns after `kept`.
+    """Orthogonal matching pursuit of the `wanted` columns by the columns after `kept`.
 
-    It ends when no vector misses more than 1 / weight, or after `room` picks, but makes `least`.
-    Returns the picks, and what is still missing of each vector, times its weight.
+    It ends when no vector misses a squared length over 1, or after `room` picks, but makes `least`.
+    Returns the picks, and what is still missing of each vector.
     """
-    columns, count = coordinates / np.linalg.norm(coordinates, axis=0), len(weights)
-    work = np.hstack([np.eye(len(columns), count) * np.sqrt(weights), columns[:, kept:]])
+    columns, count = coordinates / np.linalg.norm(coordinates, axis=0), wanted.shape[1]
+    work = np.hstack([wanted, columns[:, kept:]])
     if kept:
         reflectors, scales = scipy.linalg.qr(columns[:, :kept], mode="raw")[0]
         turn = scipy.linalg.lapack.dormqr

@@ -26,7 +26,7 @@ def _choose(
     """
     lengths = np.sqrt(schur.diagonal())
     cosines = schur / lengths / lengths[:, None]
-    remainders = candidates.remainders.hi / lengths
+    remainders = candidates.residuals / lengths
     noise = np.maximum(_RESOLVED, candidates.noise / lengths**2)
     own, twins = np.arange(len(lengths)), candidates.basis.twins
     others, waves = np.where(twins < 0, own, twins), (twins >= 0).any()
@@ -36,11 +36,11 @@ def _choose(
     for k in range(count):
         if not (waves and picks and left[best := others[picks[-1]]] > noise[best]):
             floor = np.maximum(left, noise)
-            gains = remainders * remainders / floor
+            gains = abs(remainders) ** 2 / floor
             if waves:
                 slopes = cross / floor
                 rest = left[others] - slopes * cross
-                second = (remainders[others] - slopes * remainders) ** 2 / np.maximum(
+                second = abs(remainders[others] - slopes * remainders) ** 2 / np.maximum(
                     rest, _RESOLVED
                 )
                 gains = np.where(rest > noise[others], (gains + second) / 2, gains)

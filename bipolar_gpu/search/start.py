@@ -137,10 +137,11 @@ def find_start(
         allowed = shares * np.maximum(distances, gap)
 
         coordinates, weights = found.coordinates(levels[aim], gap), 2 * (distances + gap) / allowed
+        wanted = np.eye(len(found.pool), followed) * np.sqrt(weights)
         room = _ROOM + _ROOM_PER_ROOT * root + int(_ROOM_SHARE * len(basis))
         room = min(room, (len(found.pool) - len(basis)) // 4)
         picks, missing = pursue(
-            found.pool, coordinates, len(basis), weights, room, followed - len(basis)
+            found.pool, coordinates, len(basis), wanted, room, followed - len(basis)
         )
         basis += found.pool[picks]
 
@@ -160,7 +161,9 @@ def find_start(
             if settled := wall.is_spent or not search:
                 break
             wall.weaken(levels)
-            kept, _ = pursue(found.pool, coordinates, 0, _PRUNING * weights, len(basis), followed)
+            kept, _ = pursue(
+                found.pool, coordinates, 0, _PRUNING**0.5 * wanted, len(basis), followed
+            )
             basis, calm = found.pool[kept], 0
     errors = np.where(np.isfinite(errors), errors, abs(energy) + land.energy_scale)
     unresolved = (levels < threshold) & (distances < _DOUBT * errors) & (np.arange(followed) > root)

@@ -22,6 +22,7 @@ class Level:
     energy: Fraction  # an upper bound
     error: float
     decay: float  # the inverse of the pair's size
+    shell: int  # l + 1
 
 
 def limit(potential: Potential) -> Fraction | float:
@@ -111,7 +112,7 @@ def lowest_level(potential: Potential, mass: Fraction, l: int) -> Level | None:
         return None
     if potential.is_coulomb:
         decay = -Fraction(potential.terms[0].c) * mass / (l + 1)
-        return Level(-(decay**2) / (2 * mass), 0.0, float(decay))
+        return Level(-(decay**2) / (2 * mass), 0.0, float(decay), l + 1)
     decays = natural_decays(potential, mass)
     low, high = min(decays) / 100, max(decays) * 3
     with ctx.workprec(900):
@@ -133,4 +134,4 @@ def lowest_level(potential: Potential, mass: Fraction, l: int) -> Level | None:
                 break
         extent = float((vector.transpose() * radius * vector)[0, 0])
     error += 1e-30 * abs(energy)
-    return Level(energy, error, (l + 1.5) / extent) if energy < limit(potential) else None
+    return Level(energy, error, (l + 1.5) / extent, l + 1) if energy < limit(potential) else None

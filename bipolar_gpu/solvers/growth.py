@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from fractions import Fraction
+from typing import Any
 
 from ..model.basis import Basis
 from ..search.proposals import Proposer
@@ -21,7 +21,7 @@ class Growth(ABC):
     `history` maps each size reached to that value.
     """
 
-    def __init__(self, proposer: Proposer, history: dict[int, Fraction]) -> None:
+    def __init__(self, proposer: Proposer, history: dict[int, Any]) -> None:
         self.selector, self.problem = Selector(proposer), proposer.problem
         self.energy_scale = proposer.landscape.energy_scale
         self.history = history
@@ -44,6 +44,10 @@ class Growth(ABC):
     def _record(self) -> None:
         """Record the value after the factor was bordered."""
 
+    def error(self) -> float:
+        """How far the value may still move; this one suits a value that only falls or rises."""
+        return remaining_error(self.history)
+
     def goal(self, error: float) -> float:
         """About the size at which the error will meet the tolerance."""
         if not self.tolerance:
@@ -57,7 +61,7 @@ class Growth(ABC):
         """
         idle = 0
         while True:
-            yield (error := remaining_error(self.history))
+            yield (error := self.error())
             size = len(self.basis)
             self.exhausted = idle == _IDLE_ROUNDS
             if size >= limit or self.exhausted:

@@ -3,8 +3,9 @@
 import math
 import time
 from collections.abc import Callable
+from typing import Any
 
-from ..model.result import Progress, Result
+from ..model.result import Progress
 
 _ROUNDS = 3  # that a forecast looks back
 _CHECKPOINT_SECONDS = 0.5  # at least, between checkpoints
@@ -17,7 +18,7 @@ class Monitor:
     def __init__(
         self,
         progress: Callable[[Progress], None] | None = None,
-        checkpoint: Callable[[Result], object] | None = None,
+        checkpoint: Callable[[Any], object] | None = None,
     ) -> None:
         self._progress, self._checkpoint = progress, checkpoint
         self._began, self._due = time.perf_counter(), 0.0
@@ -42,7 +43,7 @@ class Monitor:
             self._progress(progress)
         return not self.interrupted
 
-    def checkpoint(self, result: Callable[[], Result]) -> None:
+    def checkpoint(self, result: Callable[[], object]) -> None:
         """Make and save a result, if one is due."""
         began = self.seconds
         if self._checkpoint and began >= self._due:

@@ -6,7 +6,7 @@ column of the factor, y, and the energy follows the basis without any iteration.
 Schur complement d in A, and remainder rho in b, raises Q by rho^2 / d.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -32,16 +32,39 @@ class Candidates:
     remainders: MultiFloat
     magnitudes: np.ndarray
     precision: Precision
+    imaginary: np.ndarray  # the remainders' imaginary parts, which only a rotated problem has
+
+    @property
+    def residuals(self) -> np.ndarray:
+        return (
+            self.remainders.hi + 1j * self.imaginary if self.imaginary.any() else self.remainders.hi
+        )
 
     @property
     def noise(self) -> np.ndarray:
         return self.precision.independence * self.magnitudes
 
+    def joined(self, other: "Candidates") -> "Candidates":
+        """Without the other's columns."""
+        return replace(
+            self,
+            basis=self.basis + other.basis,
+            complements=self.complements.joined(other.complements),
+            remainders=self.remainders.joined(other.remainders),
+            magnitudes=np.append(self.magnitudes, other.magnitudes),
+            imaginary=np.append(self.imaginary, other.imaginary),
+        )
+
+    def taken(self, places: np.ndarray, columns: Matrix) -> "Candidates":
+        """Some of them, whose columns are those."""
+        names = "basis", "complements", "remainders", "magnitudes", "imaginary"
+        return replace(self, columns=columns, **{n: getattr(self, n)[places] for n in names})
+
     def gains(self) -> np.ndarray:
         """The rise of Q: infinite if the function pulls a root below sigma, -1 if dependent."""
         d, noise = self.complements.hi, self.noise
         with np.errstate(all="ignore"):
-            gains = np.where(d > noise, (self.remainders.hi / np.sqrt(d)) ** 2, -1.0)
+            gains = np.where(d > noise, abs(self.residuals / np.sqrt(d)) ** 2, -1.0)
         return np.where(d < -noise, np.inf, np.where(np.isfinite(gains), gains, -1.0))
 
     def merits(self) -> np.ndarray:
@@ -122,7 +145,13 @@ class BorderedFactor:
         diagonal = found[_DIAGONAL + basis.imaginary, np.arange(count)] - found[_SQUARES]
         diagonal += DoubleDouble.from_floats(problem.precision.penalty * magnitudes)
         return Candidates(
-            basis, columns, diagonal, found[_REMAINDERS], magnitudes, problem.precision
+            basis,
+            columns,
+            diagonal,
+            found[_REMAINDERS],
+            magnitudes,
+            problem.precision,
+            np.zeros(count),
         )
 
     def _eliminate(self, columns: Matrix, rows: range, sums: Matrix) -> MultiFloat:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -121,6 +122,10 @@ class Problem:
         self._norm = Plan(
             element(operators.overlap, plain, plain), self.scaling, self.backend.words
         )
+
+    @cached_property
+    def kinetic(self) -> Plan:
+        return self.plan(operators.kinetic(self.system))
 
     def move_to(self, backend: Backend) -> None:
         """Go on with another device, or another precision."""

@@ -60,6 +60,15 @@ def test_refusals(message, labels):
             parse_state(label, HELIUM)
 
 
+def test_solve_points_to_the_command_for_resonances():
+    with pytest.raises(
+        bp.InputError, match=r"bipolar resonance.*--L 2 --parity even --exchange sym"
+    ):
+        parse_state("2p^2 1D", HELIUM)
+    with pytest.raises(bp.InputError, match="bipolar resonance"):
+        parse_state("n=34,L=32", named_system("pbar4He"))
+
+
 def test_a_molecule_has_no_atomic_configuration():
     with pytest.raises(bp.InputError, match="molecule"):
         parse_state("1s2s 1S", named_system("H2+"))

@@ -13,7 +13,7 @@ CASES = {case["id"]: case for case in json.loads((DATA / "references.json").read
 
 def problem(name):
     case = CASES[name]
-    state = bp.State(*(case[key] for key in ("L", "parity", "exchange", "root")))
+    state = bp.State(case["L"], case["parity"], case["exchange"], case["root"] or 0)
     return bp.System(case["masses"], case["charges"]), state
 
 

@@ -1,0 +1,82 @@
+"""What every solve does around its work: checkpoints, the final file, and Ctrl-C."""
+
+import contextlib
+import logging
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from ..backends.dispatch import Choice
+from ..backends.session import serial_blas
+from ..model.errors import InputError
+from ..model.result import Interrupted, NotSaved, Progress
+from ..solvers.monitor import Monitor
+from ..storage import results
+from ..storage.disk import FilePath
+
+T = TypeVar("T")
+
+_PATIENCE = 20  # seconds, after which a round is long enough to explain the wait
+_log = logging.getLogger("bipolar_gpu")
+
+
+@contextlib.contextmanager
+def _deferred_interrupt(monitor: Monitor) -> Iterator[None]:
+    """A first Ctrl-C lets the round end, so that the result is whole. A second acts at once.
+
+    SIGTERM is treated alike where it has been given Ctrl-C's handler, as the command does.
+    """
+    main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if main else ()
+    ours = [n for n in numbers if signal.getsignal(n) is signal.default_int_handler]
+
+    def handler(number: int, _: object) -> None:
+        if not monitor.interrupted and monitor.seconds > _PATIENCE:
+            _log.warning("Stopping after this round; a second Ctrl-C stops at once.")
+        monitor.interrupted = True
+        if number == signal.SIGINT:  # batch systems and timeout may send SIGTERM twice
+            signal.signal(number, signal.default_int_handler)
+
+    for number in ours:
+        signal.signal(number, handler)
+    try:
+        yield
+    finally:
+        for number in ours:
+            signal.signal(number, signal.default_int_handler)
+
+
+def supervised(
+    work: Callable[[Monitor], T],
+    present: Callable[[T], T],
+    choice: Choice,
+    save: FilePath | None,
+    progress: Callable[[Progress], None] | None,
+) -> T:
+    """`present` turns the solver's result, or a checkpoint, into the caller's."""
+    failures: list[InputError] = []
+
+    def publish(found: T) -> Any:
+        """A failed write must not cost the result."""
+        result: Any = present(found)
+        if save is not None:
+            try:
+                results.save(result, save)
+            except InputError as error:
+                if not failures:
+                    _log.warning("Not saved: %s", error)
+                failures.append(error)
+            else:
+                failures.clear()
+        return result
+
+    _log.debug("Using %s: %s", choice.backend.name, choice.reason)
+    monitor = Monitor(progress, publish if save is not None else None)
+    with serial_blas(), contextlib.closing(choice), _deferred_interrupt(monitor):
+        result = publish(work(monitor))
+    if failures:
+        raise NotSaved(str(failures[-1]), result)
+    if monitor.interrupted:
+        raise Interrupted(result)
+    return result

@@ -1,0 +1,86 @@
+"""`bipolar resonance`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from ..model.errors import InputError
+from . import options
+from .console import FELL_SHORT, Device, Json, Threads, print_json
+
+
+def _find(
+    problem: dict[str, Any], near: str | None, between: str | None, resume: str | None, given: dict
+) -> Any:
+    from ..api import resonances, solving
+    from ..model.result import Result
+    from ..notation.problems import read_resonant, read_words
+    from ..storage.results import load
+
+    if resume is not None:
+        if any(value is not None for value in (*problem.values(), near, between)):
+            raise InputError("--resume takes the system and state from its file; leave them out")
+        if isinstance(earlier := load(resume), Result):
+            raise InputError(f"{resume} holds a bound state; give it to solve --resume")
+        given.setdefault("save", resume)
+        return solving.resume(earlier, **given)
+    if near is not None and between is not None:
+        raise InputError("--near and --between are both given; keep one")
+    system, state = read_words(**problem, root=None, check=read_resonant)
+    if between is not None:
+        return resonances.resonances(system, state, between, **given)
+    return resonances.resonance(system, state, near, **given)
+
+
+def resonance(
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[SYSTEM] [STATE]", help="He, H-, pbar4He, ...; and 1S, 1Po or n=34,L=32."
+        ),
+    ] = None,
+    near: Annotated[
+        str | None, typer.Option(metavar="E", help="Find the one nearest this energy.")
+    ] = None,
+    between: Annotated[
+        str | None, typer.Option(metavar="LOW,HIGH", help="Find all in this window.")
+    ] = None,
+    masses: options.Masses = None,
+    charges: options.Charges = None,
+    screening: Annotated[str | None, typer.Option(hidden=True)] = None,  # to be refused by name
+    L: options.L = None,
+    parity: options.Parity = None,
+    exchange: options.Exchange = None,
+    digits: Annotated[
+        int | None, typer.Option(help="Digits of |E| to reach; by default 12, or 11 for n and L.")
+    ] = None,
+    max_size: Annotated[
+        int | None, typer.Option(help="Give up at this many functions; by default 4000.")
+    ] = None,
+    seed: options.Seed = None,
+    device: Device = None,
+    threads: Threads = None,
+    save: options.Save = None,
+    resume: options.Resume = None,
+    json: Json = False,
+) -> None:
+    """Compute positions and widths of resonances, by complex rotation.
+
+    Exits with 0 on success, also for an empty window, 2 on bad input, and 3 if the digits were
+    not reached or --near found none.
+    """
+    from ..storage.results import summary
+    from .report import print_resonances
+
+    problem = {"words": words or None, "masses": masses, "charges": charges, "screening": screening}
+    problem |= {"parity": parity, "exchange": exchange}
+    given = {"digits": digits, "max_size": max_size, "seed": seed, "save": save}
+    given |= {"device": device, "threads": threads}
+    (found,), code = options.gathered(
+        lambda chosen: [_find(problem | {"L": L}, near, between, resume, chosen)], given
+    )
+    if json:
+        print_json(summary(found))
+    else:
+        print_resonances(found)
+    raise typer.Exit(code or (0 if found.converged else FELL_SHORT))

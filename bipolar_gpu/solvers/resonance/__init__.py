@@ -1,0 +1,1 @@
+"""The solver for resonances, by complex rotation."""

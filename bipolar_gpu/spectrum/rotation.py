@@ -1,0 +1,177 @@
+"""H(theta) = exp(-2i theta) T + exp(-i theta) V, for Coulomb forces, in a real basis.
+
+A = H - s S, with s below the spectrum, is positive and is factored in full precision. In the frame
+where A is the identity, T and S are well scaled, so complex128 serves for the rotated problem, and
+V = A + s S - T needs no matrix of its own.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.linalg
+
+from ..backends import linalg
+from ..backends.interface import Matrix
+from ..model.basis import Basis
+from ..model.doubledouble import DoubleDouble, MultiFloat
+from ..model.errors import PrecisionError
+from .bordered import BorderedFactor, Candidates, Source
+from .problem import Problem
+
+_LOWERINGS = 12  # of a shift that is not below the spectrum, each twice the last
+_ITERATIONS, _SHIFTS = 8, 4  # of inverse iteration: with one factor, and the factors
+_ROUNDING = 2e-16  # of the reduced matrices' elements
+
+
+@dataclass(frozen=True)
+class RotatedRoot:
+    energy: complex
+    vector: np.ndarray  # in the frame of A, of length 1
+    drift: float  # |dE / d theta|, which is 0 for a resonance: the virial theorem
+    noise: float
+
+
+class RotatedFactor(BorderedFactor):
+    """The factor of A, and T and S in its frame. Candidates are judged for the root `aim`ed at."""
+
+    def __init__(self, problem: Problem, basis: Basis, shift: float, energy_scale: float) -> None:
+        backend, size = problem.backend, len(basis)
+        penalties = problem.precision.penalty * problem.magnitudes(basis, energy_scale)
+        for lowering in range(_LOWERINGS):
+            sigma = shift - energy_scale * (2**lowering - 1)
+            u = linalg.build(backend, problem.hamiltonian, basis, sigma)
+            backend.add_diagonal(u, penalties)
+            if ((signs := linalg.factor(backend, u, size)) > 0).all():
+                break
+        else:
+            raise PrecisionError("the spectrum has no bottom in this basis; try another seed")
+        nothing = DoubleDouble.from_floats(np.zeros(size))
+        source = Source(problem.overlap, basis[:1], nothing[:1])
+        super().__init__(problem, basis, sigma, u, signs, source, nothing, energy_scale)
+        self._plans = problem.kinetic, problem.overlap
+        self._halves = [backend.matrix(0, 0)] * 2  # U^-T T and U^-T S
+        self._reduced = [np.zeros((0, 0))] * 2
+        self._aims: list[tuple[list[MultiFloat], MultiFloat]] = []
+        self.border()
+
+    def border(self) -> None:
+        """Bring the reduced matrices up to the basis."""
+        backend, basis, old = self.backend, self.basis, len(self._reduced[0])
+        size, everything = len(basis), range(len(basis))
+        for n, plan in enumerate(self._plans if size > old else ()):
+            half, columns = (
+                backend.matrix(size, size),
+                linalg.block(backend, plan, basis, basis[old:]),
+            )
+            rows = linalg.download(backend, columns)[:old].each(np.transpose)
+            if old:
+                earlier = np.arange(old)
+                backend.copy(half, earlier, self._halves[n], earlier, old)
+                backend.copy(
+                    half,
+                    earlier,
+                    linalg.upload(backend, rows, upper=False),
+                    earlier,
+                    size - old,
+                    old,
+                )
+                backend.solve(self._u, self.signs, half, 0, range(old, size), range(old))
+            backend.solve(self._u, self.signs, columns, 0, everything, range(size - old))
+            backend.copy(half, np.arange(old, size), columns, np.arange(size - old), size)
+            new = linalg.upload(
+                backend, linalg.download(backend, half, old).each(np.transpose), upper=False
+            )
+            backend.solve(self._u, self.signs, new, 0, everything, range(size - old))
+            edge, reduced = (
+                linalg.download(backend, new).hi,
+                np.pad(self._reduced[n], (0, size - old)),
+            )
+            reduced[:, old:], reduced[old:, :old] = edge, edge[:old].T
+            reduced[old:, old:] = (edge[old:] + edge[old:].T) / 2
+            self._halves[n], self._reduced[n] = half, reduced
+
+    def _weights(self, angle: float, energy: complex) -> tuple[complex, complex]:
+        """(H(theta) - E S) exp(i theta) is A, plus these multiples of T and S."""
+        return np.exp(-1j * angle) - 1, self.sigma - energy * np.exp(1j * angle)
+
+    def _matrix(self, angle: float, energy: complex) -> np.ndarray:
+        (t, s), (a, b) = self._reduced, self._weights(angle, energy)
+        matrix = a * t + b * s
+        matrix[np.diag_indices(len(t))] += 1
+        return matrix
+
+    def _images(self, vectors: np.ndarray) -> list[np.ndarray]:
+        return [matrix @ vectors.real + 1j * (matrix @ vectors.imag) for matrix in self._reduced]
+
+    def _roots(self, angle: float, vectors: np.ndarray) -> list[RotatedRoot]:
+        vectors, turn = vectors / np.linalg.norm(vectors, axis=0), np.exp(-1j * angle)
+        t, s, a = ((vectors * image).sum(axis=0) for image in (*self._images(vectors), vectors))
+        energies = turn * (self.sigma + (a + (turn - 1) * t) / s)
+        drifts, noises = (
+            abs(energies + turn**2 * t / s),
+            _ROUNDING * (4 / abs(s) + 4 * abs(energies)),
+        )
+        return list(
+            map(RotatedRoot, energies.tolist(), vectors.T, drifts.tolist(), noises.tolist())
+        )
+
+    def roots(self, angle: float, centre: float) -> list[RotatedRoot]:
+        """All of them, most accurately near the centre."""
+        off = complex(centre, 0.1 * (centre - self.sigma))  # no root lies there
+        inverse = scipy.linalg.solve(self._matrix(angle, off), self._reduced[1] + 0j)
+        with np.errstate(all="ignore"):
+            found = self._roots(angle, scipy.linalg.eig(inverse, overwrite_a=True)[1])
+        return [root for root in found if np.isfinite(root.energy)]
+
+    def unrotated(self) -> np.ndarray:
+        """The lower half of the roots at theta = 0."""
+        inverses = scipy.linalg.eigvalsh(self._reduced[1])[::-1]
+        return self.sigma + 1 / inverses[: len(inverses) // 2]
+
+    def follow(
+        self, angle: float, energy: complex, vector: np.ndarray | None = None
+    ) -> RotatedRoot:
+        """The root nearest the energy, by inverse iteration from a vector of a smaller basis."""
+        size = len(self._reduced[0])
+        start = np.random.default_rng(0).normal(size=size) if vector is None else vector
+        vector = np.pad(start + 0j, (0, size - len(start)))
+        for _ in range(_SHIFTS):
+            matrix = self._matrix(angle, energy + 1e-13j * abs(energy))
+            factor = scipy.linalg.lu_factor(matrix.T, overwrite_a=True, check_finite=False)
+            for _ in range(_ITERATIONS):
+                solved = scipy.linalg.lu_solve(factor, self._images(vector)[1], check_finite=False)
+                (root,) = self._roots(angle, solved[:, None])
+                vector, energy, moved = root.vector, root.energy, abs(root.energy - energy)
+                if moved <= root.noise:
+                    return root
+        return replace(root, noise=moved)
+
+    def coordinates(self) -> np.ndarray:
+        """Columns: the functions in the frame of A."""
+        size = len(self.basis)
+        return np.triu(linalg.download(self.backend, self._u).hi[:size, :size])
+
+    def aim(self, angle: float, root: RotatedRoot) -> None:
+        """A candidate's gain becomes its share of this root's residual, to which A adds nothing."""
+        backend, self._aims = self.backend, []
+        for part in (np.real, np.imag):
+            weights = self._weights(angle, root.energy)
+            vectors = [DoubleDouble.from_floats(part(w * root.vector)) for w in weights]
+            t, s = map(lambda x, v: linalg.project(backend, x, v), self._halves, vectors)
+            coefficients = [backend.substitute(self._u, vector, False) for vector in vectors]
+            self._aims.append((coefficients, -backend.substitute(self._u, t + s, True)))
+
+    def assess(self, basis: Basis, columns: Matrix) -> Candidates:
+        backend, candidates = self.backend, super().assess(basis, columns)
+        sums = [backend.matrix(1, len(basis)) for _ in self._aims]
+        for n, plan in enumerate(self._plans):
+            elements = linalg.block(backend, plan, self.basis, basis)
+            for total, (coefficients, _) in zip(sums, self._aims, strict=True):
+                backend.accumulate(total, elements, coefficients[n], 0)
+        for total, (_, spanned) in zip(sums, self._aims, strict=True):
+            backend.accumulate(total, columns, spanned, 0)
+        real, imaginary = (linalg.download(backend, total)[0] for total in sums)
+        return replace(candidates, remainders=real, imaginary=imaginary.hi)
+
+    def catch_up(self, candidates: Candidates, first: int) -> None:
+        """Nothing: each round moves the root, so waiting candidates are assessed afresh."""

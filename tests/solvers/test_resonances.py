@@ -1,0 +1,153 @@
+import csv
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import bipolar_gpu as bp
+from tests.support.references import CASES, problem
+
+ELECTRONIC = ["He_2s2_1S", "He_2s3s_3S", "He_2s2p_1P", "He_2p2_1D", "Hm_2s2_1S"]
+
+
+def assert_covers(found, name):
+    case = CASES[name]
+    slack = Fraction(case.get("uncertainty", "1e-9"))
+    assert (
+        abs(Fraction(found.energy) - Fraction(case["value"])) <= Fraction(found.uncertainty) + slack
+    )
+    missed = abs(Fraction(found.width) - 2 * Fraction(case["half_width"]))
+    assert missed <= Fraction(found.width_uncertainty) + 2 * slack
+
+
+def described(found):
+    return f"{found.energy} {found.width} {found.uncertainty}, {found.size}, {found.seconds:.1f} s"
+
+
+def near(name, **options):
+    return bp.resonance(*problem(name), near=round(float(CASES[name]["value"]), 3), **options)
+
+
+@pytest.fixture(scope="module")
+def rough():
+    return near("He_2s2_1S", digits=6)
+
+
+@pytest.mark.parametrize("name", [*ELECTRONIC[1:], "He_3s2_1S"])
+def test_the_true_error_is_within_the_uncertainty(name):
+    found = near(name, digits=8)
+    assert found.converged and found.resolved and found.uncertainty <= abs(found.energy) / 10**8
+    assert_covers(found, name)
+
+
+def test_a_width_that_is_not_resolved_is_an_upper_limit(bipolar):
+    line = ["resonance", "He", "3S", "--near=-0.6", "--digits", "3"]
+    record = json.loads(bipolar(*line, "--json").stdout)
+    assert (record["width"], record["resolved"]) == ("0", False)
+    assert float(record["width_uncertainty"]) > 2 * float(CASES["He_2s3s_3S"]["half_width"])
+    assert "below" in bipolar(*line).stdout
+
+
+def test_a_window_has_all_its_resonances_and_no_other(tmp_path):
+    """2s2p, and the two 1Po levels with n = 3 that mix 2s and 2p."""
+    found = bp.resonances("He", "1P", (-0.70, -0.56), digits=6, save=tmp_path / "a.json")
+    assert [round(float(each.energy), 4) for each in found] == [-0.6931, -0.5971, -0.5641]
+    assert found.converged and not found.notes
+    longer = bp.resume(tmp_path / "a.json", digits=7)
+    assert longer.converged and all(b.size >= a.size for a, b in zip(found, longer, strict=True))
+    assert_covers(longer[0], "He_2s2p_1P")
+    assert "resonances" in bp.plot(found).axes[0].get_legend_handles_labels()[1]
+
+
+def test_the_continuum_alone_gives_none(bipolar):
+    run = bipolar(
+        "resonance", "He", "--L", 0, "--exchange", "symmetric", "--between=-2.1,-0.8", "--json"
+    )
+    record = json.loads(run.stdout)
+    assert (run.returncode, record["resonances"]) == (0, []) and "are bound" in record["notes"][0]
+
+
+def test_a_window_that_reaches_a_threshold_says_what_it_left_out():
+    found = bp.resonances("H-", "1S", (-0.1255, -0.125), digits=5)
+    assert not found and "left out" in found.notes[0]
+
+
+def test_saving_resuming_and_plotting(bipolar, rough):
+    bp.save(rough, "a.json")
+    assert bp.load("a.json").history == rough.history
+    run = bipolar("resonance", "--resume", "a.json", "--digits", 9)
+    assert run.returncode == 0 and all(word in run.stdout for word in ("-21.16685", "eV", "e-15 s"))
+    longer = bp.load("a.json")
+    assert (longer.basis.exponents[: rough.size] == rough.basis.exponents).all()
+    assert_covers(longer, "He_2s2_1S")
+    assert bipolar("plot", "a.json").returncode == 0
+    for line in ("properties a.json", "solve --resume a.json"):
+        assert "is a resonance" in bipolar(*line.split()).stderr
+
+
+def test_the_particles_order_and_the_threads_change_nothing(rough):
+    moved = bp.resonance(bp.System(["inf", 1, 1], [2, -1, -1]), "1S", -0.778, digits=6, threads=3)
+    assert (moved.energy, moved.width, moved.order) == (rough.energy, rough.width, (1, 2, 0))
+    assert bp.resume(moved, digits=7).order == moved.order
+
+
+def test_an_antiprotonic_level_roughly():
+    found = bp.resonance(problem("pbar4He_34_32")[0], "n=34,L=32", digits=6)
+    assert found.converged and found.order == (0, 1, 2)
+    assert_covers(found, "pbar4He_34_32")
+    assert_covers(bp.resume(found, digits=7), "pbar4He_34_32")
+
+
+def test_scans(bipolar):
+    Path("jobs.toml").write_text(
+        'system = "He"\nstate = "1S"\ndigits = 5\n[[job]]\nnear = -0.78\n'
+        "[[job]]\nbetween = [[-0.8, -0.6], [-1.5, -1]]"
+    )
+    assert bipolar("scan", "jobs.toml").returncode == 0
+    with open("jobs.csv", newline="") as table:
+        rows = list(csv.DictReader(table))
+    assert [(row["status"], row["energy"][:6]) for row in rows] == [
+        *(("ok", "-0.777"), ("ok", "-0.777"), ("ok", "-0.621"), ("none", ""))
+    ]
+    assert rows[0]["width"].startswith("0.0045") and "width" in Path("jobs.tex").read_text()
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("He 1S", "either an energy"),
+        ("He 1S --near=-0.78 --between=-1,-0.6", "keep one"),
+        ("He 1S --near=0.1", "below 0"),
+        ("He 1S --near=-0.001", "thresholds lie below"),
+        ("He 1S --between=-0.7", "two energies"),
+        ("He 3^1S --near=-0.78", "only their symmetry"),
+        ("He 1S --near=-0.78 --digits 20", "from 1 to 14"),
+        ("He 1S --near=-0.78 --screening 0.1", "Yukawa"),
+        ("He n=34,L=32", "such as pbar4He"),
+        ("pbar4He n=32,L=32", "no level"),
+    ],
+)
+def test_bad_input(bipolar, line, message):
+    run = bipolar("resonance", *line.split())
+    assert (run.returncode, run.stdout) == (2, "") and message in run.stderr
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize(
+    ("name", "digits"), [*((name, 12) for name in ELECTRONIC), ("He_3s2_1S", 9)]
+)
+def test_references(name, digits, seed):
+    found = near(name, digits=digits, seed=seed)
+    print(f"\n{name} seed {seed}: {described(found)}")
+    assert found.converged
+    assert_covers(found, name)
+
+
+@pytest.mark.long
+def test_antiprotonic_helium():
+    found = bp.resonance(problem("pbar4He_34_32")[0], "n=34,L=32")
+    print(f"\n{described(found)}")
+    assert found.uncertainty < 1e-10 and found.width_uncertainty < found.width / 20
+    assert_covers(found, "pbar4He_34_32")
