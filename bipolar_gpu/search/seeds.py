@@ -44,12 +44,12 @@ class Seeder:
         values = self.landscape.waves * rng.uniform(-reach, reach, (count, 3))
         return values * (rng.random((count, 3)) < 0.75)
 
-    def _orbit(self, decay: float, count: int) -> np.ndarray:
+    def _orbit(self, decay: float, nodes: float, count: int) -> np.ndarray:
         """Exponents on circles about a decay, for Laguerre polynomials times its exponential.
 
         n points with (s - decay) / (s + decay) = rho exp(i phi) span the first n, to rho^n.
         """
-        rho = np.exp(-self._log_uniform(2.0, 14.0, count) / (self._state.root + 2))
+        rho = np.exp(-self._log_uniform(2.0, 14.0, count) / (nodes + 2))
         point = rho * np.exp(1j * np.pi * self.rng.random(count))
         return decay * np.exp(0.2 * self.rng.normal(size=count)) * (1 + point) / (1 - point)
 
@@ -79,7 +79,7 @@ class Seeder:
         exponents[:, near], exponents[:, far] = outer * (1 - share), outer * share
         if land.orbits[d] and self._state.root >= _NODES:
             some = np.flatnonzero(rng.random(count) < 0.8)
-            waves = self._orbit(land.orbits[d], len(some))
+            waves = self._orbit(land.orbits[d], self._state.root, len(some))
             exponents[some, near], exponents[some, far] = np.outer(
                 breakup.weights[[near, far]], waves
             )

@@ -18,7 +18,10 @@ from .proposals import Proposer
 
 _MOST_OPEN = 10  # thresholds below a resonance, unless a shell names it
 _WIDEST, _PER_SHELL = 0.35, 0.95  # the angle, and its product with the root of the shell
+_PER_ORBIT = 0.8  # the angle's product with the effective shell of the outer particle
+_STEEP, SHALLOW = 0.52, 0.04  # the angle within this share of the way up from a threshold
 _VIBRATING = 0.12  # the angle for a molecule, whose narrow peak a rotation makes oscillate
+_MANY_NODES = 3.2  # the effective shell of an outer electron, from which it needs waves
 _SPARE_CHANNELS = 2  # beyond the first through which a named level can decay
 
 
@@ -94,6 +97,17 @@ class ShellProposer(Proposer):
         self._reach = max(b.level.decay for b in land.breakups if b.particle != d or shell is None)
         self.shift = bottom - 0.5 * abs(bottom) if shell is None else bottom - 0.25 * abs(low)
         self.angle = _VIBRATING if land.waves.any() else min(_WIDEST, _PER_SHELL / held.n**0.5)
+        if held.breakup.tail < 0 and shell is None:  # a rotation makes a far orbit oscillate
+            series = -held.breakup.tail * land.outer_masses[d]
+            self.angle = min(
+                self.angle,
+                max(_PER_ORBIT * self._wave_number(land, held, high) / series, _VIBRATING),
+            )
+        if shell is None and self.open and not land.waves.any():
+            edge = self.open[-1].energy  # a resonance just above it may be wider than it is high
+            self.angle = (
+                _STEEP if high - edge < 1.01 * SHALLOW * (held.energy - edge) else self.angle
+            )
 
         decays = np.array([self._wave_number(land, each, high) for each in self.closed])
         waves = [self._wave_number(land, each, high) * math.sin(self.angle) for each in self.open]
@@ -127,24 +141,41 @@ class ShellProposer(Proposer):
             l1 = rng.choice(fitting[:, 0], count, p=odds / odds.sum())
         else:
             l1 = rng.choice(channels[:, 0], count)
-        spread = 0.7 / math.sqrt(self.shell or 3)
-        inner = level.decay * np.exp(spread * rng.normal(size=count) * rng.random(count) ** 0.5)
-        turned = rng.random(count) < (0.8 if self.shell else 0.3)
+        # Half are the pair's own shell, turned exactly, which is all that a distant particle sees.
+        exact = rng.random(count) < (0.0 if self.shell else 0.55)
+        spread = np.where(exact, 0.12, 0.7 / math.sqrt(self.shell or 3) * rng.random(count) ** 0.5)
         phases = self.angle * rng.random(count) + 0.5 * spread * rng.normal(size=count) * bool(
             self.shell
         )
-        inner = inner * np.exp(1j * phases * turned)
+        phases = np.where(
+            exact, self.angle, phases * (rng.random(count) < (0.8 if self.shell else 0.2))
+        )
+        inner, turn = (
+            level.decay * np.exp(spread * rng.normal(size=count) + 1j * phases),
+            np.exp(1j * phases * exact),
+        )
         ends = [self._wave_number(land, level, energy) for energy in self.window]
         if level in self.open:
-            k = rng.uniform(ends[0], ends[1], count)
+            k = rng.uniform(max(ends[0], 0.15 * ends[1]), ends[1], count)
             outer = k * (
                 self._log_uniform(0.5 * self.angle, 1.5, count) - 1j * rng.uniform(0.3, 1.1, count)
             )
+            held = self._log_uniform(0.3 * min(ends[1], self._reach), self._reach, count)
+            outer = np.where(rng.random(count) < 0.3, held, outer)
         else:
             outer = self._log_uniform(0.7 * ends[1], 1.2 * self._reach, count) + 0j
             outer *= np.exp(1j * rng.uniform(0, 0.9, count) * (rng.random(count) < 0.35))
+            shells = -level.breakup.tail * land.outer_masses[d] / ends[1]
+            if shells > _MANY_NODES and not self.shell:
+                orbit = self._orbit(math.sqrt(ends[0] * ends[1]), shells, count)
+                outer = np.where(rng.random(count) < 0.3, orbit, outer)
+            outer = np.where(exact, outer.real * turn, outer)
         share = rng.normal(0, 0.25, count) * (rng.random(count) < 0.8)
-        mixed = level.breakup.weights[far] * outer + share * np.minimum(abs(outer), level.decay)
+        # However far the third particle is, it mixes the l of a shell, on the pair's own scale.
+        scale = np.where(rng.random(count) < 0.65, min(level.decay, self._reach), abs(outer))
+        mixed = level.breakup.weights[far] * outer + share * turn * np.minimum(
+            scale, level.decay
+        ) * np.where(exact, 0.4, 1)
         exponents = np.zeros((count, 3), complex)
         exponents[:, d], exponents[:, near], exponents[:, far] = inner, outer - mixed, mixed
         return l1, exponents
@@ -153,6 +184,8 @@ class ShellProposer(Proposer):
         rng, levels = self.rng, [*self.closed, *self.open]
         odds = [1.0, 0.12, 0.05][: len(self.closed)]
         odds += [0.6 * 0.5 ** (len(self.open) - n) + 0.05 for n in range(len(self.open))]
+        if self.angle == _STEEP:
+            odds[-1] *= 8
         odds.append(0.0 if self.shell else 3.0 if self.landscape.waves.any() else 0.25)
         kinds = rng.choice(len(odds), count, p=np.array(odds) / sum(odds))
         if self.landscape.waves.any():

@@ -32,7 +32,7 @@ class RotatedRoot:
 
 
 class RotatedFactor(BorderedFactor):
-    """The factor of A, and T and S in its frame. Candidates are judged for the root `aim`ed at."""
+    """The factor of A, and T and S in its frame. Candidates are judged for the roots `aim`ed at."""
 
     def __init__(self, problem: Problem, basis: Basis, shift: float, energy_scale: float) -> None:
         backend, size = problem.backend, len(basis)
@@ -151,12 +151,20 @@ class RotatedFactor(BorderedFactor):
         size = len(self.basis)
         return np.triu(linalg.download(self.backend, self._u).hi[:size, :size])
 
-    def aim(self, angle: float, root: RotatedRoot) -> None:
-        """A candidate's gain becomes its share of this root's residual, to which A adds nothing."""
+    def aim(self, angle: float, roots: list[RotatedRoot]) -> None:
+        """A candidate's gain becomes its share of the roots' residual, to which A adds nothing.
+
+        Several roots are summed with unrelated phases, so that their gains add on average.
+        """
         backend, self._aims = self.backend, []
+        sums = np.zeros((2, len(self.basis)), complex)
+        for n, root in enumerate(roots):
+            phase = np.exp(1j * n * len(self.basis))
+            sums[:, : len(root.vector)] += np.outer(
+                self._weights(angle, root.energy), phase * root.vector
+            )
         for part in (np.real, np.imag):
-            weights = self._weights(angle, root.energy)
-            vectors = [DoubleDouble.from_floats(part(w * root.vector)) for w in weights]
+            vectors = [DoubleDouble.from_floats(part(total)) for total in sums]
             t, s = map(lambda x, v: linalg.project(backend, x, v), self._halves, vectors)
             coefficients = [backend.substitute(self._u, vector, False) for vector in vectors]
             self._aims.append((coefficients, -backend.substitute(self._u, t + s, True)))

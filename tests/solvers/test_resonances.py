@@ -1,5 +1,6 @@
 import csv
 import json
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
@@ -39,6 +40,13 @@ def test_the_true_error_is_within_the_uncertainty(name):
     found = near(name, digits=8)
     assert found.converged and found.resolved and found.uncertainty <= abs(found.energy) / 10**8
     assert_covers(found, name)
+
+
+def test_a_shape_resonance_just_above_a_threshold():
+    """H- 1Po lies 17 meV above the threshold at -1/8, and is about 20 meV wide."""
+    found = bp.resonance("H-", "1P", -0.1244, digits=5)
+    assert 27211 * float(found.energy + Decimal("0.125")) == pytest.approx(17, abs=1)
+    assert found.converged and 27211 * float(found.width) == pytest.approx(20, abs=2)
 
 
 def test_a_width_that_is_not_resolved_is_an_upper_limit(bipolar):

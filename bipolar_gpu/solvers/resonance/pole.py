@@ -27,7 +27,7 @@ class PoleGrowth(Growth):
 
     def _settle(self, root: RotatedRoot) -> None:
         self.root = root
-        self.rotated.aim(self.angle, root)
+        self.rotated.aim(self.angle, [root])
         self.selector.release()
         self.selector.attach(self.rotated)
         self.history[len(self.basis)] = root.energy

@@ -16,12 +16,13 @@ from ...model.state import State
 from ...model.system import System
 from ...search.landscape import survey
 from ...search.ordering import frame_for
-from ...search.shells import ShellProposer, Threshold, threshold, thresholds
+from ...search.shells import SHALLOW, ShellProposer, Threshold, threshold, thresholds
 from ..monitor import Monitor
 from .locate import Sighting, is_resonance, locate, locate_level
 from .pole import PoleGrowth
 
-_MEMBERS = 5  # of a Rydberg series, beyond its threshold's own shell
+_DEEPER = 1.8  # a part of a window reaches at most this much deeper below a threshold than its top
+_MEMBERS = 3  # of a Rydberg series, beyond its threshold's own shell
 _DIPOLE_SERIES = 2e-3  # of a threshold of neutral fragments: the part below it that is left out
 _LOST = 400  # functions, from which a root that still turns with the angle is given up
 _HEAVY = 50  # the reduced mass of a pair that has shells, over that of the third particle
@@ -81,6 +82,24 @@ class Search:
             if below.energy < high and low < above.energy and below.energy < above.energy:
                 yield below.energy, above
 
+    def _parts(
+        self, bottom: float, above: Threshold, low: float, high: float
+    ) -> list[tuple[float, float]]:
+        """Scales change quickly near either threshold, and each part is scanned on its own."""
+        stretch, depth = above.energy - bottom, above.energy - self._pile(above)
+        cuts = [above.energy - depth * _DEEPER**n for n in range(-5, 4)]
+        if bottom > self._land.threshold * (1 - 1e-9):
+            cuts.append(bottom + SHALLOW * stretch)
+        # A sliver at the top would need nearly the basis of the part before it.
+        cuts = [
+            c
+            for c in cuts
+            if (low < c and above.energy - c > 1.3 * (above.energy - high))
+            or low < c < min(high, bottom + stretch / 2)
+        ]
+        parts = list(pairwise([low, *sorted(cuts), high])) if low < high else []
+        return [self._proposer(*part).window for part in parts]  # which refuses what it cannot do
+
     def _look(self, low: float, high: float) -> tuple[list[Sighting], bool]:
         def proceed(size: int) -> bool:
             return self.monitor.report("scanning the window", size, (low + high) / 2)
@@ -108,8 +127,7 @@ class Search:
                     f"Resonances from {max(pile, start):.9g} to {top:.9g} are left out: a series "
                     f"piles up at the threshold at {above.energy:.9g}. Seek its members with near."
                 )
-            if start < min(top, pile):
-                windows.append(self._proposer(start, min(top, pile)).window)
+            windows += self._parts(bottom, above, start, min(top, pile))
         self.checkpoint = lambda latest: Resonances(
             [*found, latest], self.system, self.state, (low, high), False, [_UNSETTLED]
         )
@@ -140,29 +158,27 @@ class Search:
     def near(self, energy: float) -> Resonance:
         aim = max(energy, float(self._land.threshold) * (1 - 1e-9))
         bottom, above = list(self._segments(aim * (1 + 1e-12), aim * (1 - 1e-12)))[-1]
-        depth, pile = above.energy - aim, self._pile(above)
-        # First the neighbourhood, then the whole stretch between the thresholds.
-        windows = [
-            (max(bottom, aim - depth), aim + depth / 2),
-            (bottom, max(pile, aim + depth * 0.75)),
-        ]
-        for low, high in windows:
-            sightings, settled = self._look(low, high)
-            sightings.sort(key=lambda each: abs(each.energy.real - energy))
-            sure = min(high - energy, math.inf if low == bottom else energy - low)
-            if self.monitor.interrupted or (
-                sightings and abs(sightings[0].energy.real - energy) <= sure
+        top = max(self._pile(above), (aim + 2 * above.energy) / 3)
+        parts = self._parts(bottom, above, bottom, top)
+        sightings: list[Sighting] = []
+        settled = True
+        # Outwards from the energy, until no other part could hold a nearer one.
+        for low, high in sorted(parts, key=lambda part: max(part[0] - energy, energy - part[1])):
+            if sightings and abs(sightings[0].energy.real - energy) <= max(
+                low - energy, energy - high
             ):
                 break
+            seen, sure = self._look(low, high)
+            sightings = sorted(sightings + seen, key=lambda each: abs(each.energy.real - energy))
+            settled &= sure
+            if self.monitor.interrupted:
+                raise KeyboardInterrupt
+        lowest = bottom < self._land.threshold * (1 - 1e-9)
+        searched = min(top - energy, math.inf if lowest else energy - bottom)
         for sighting in sightings:
             if found := self._grow(sighting):
                 notes, distance = [_UNSETTLED] * (not settled), abs(float(found.energy) - energy)
-                if distance > min(
-                    sure,
-                    energy - bottom
-                    if bottom > self._land.threshold + 1e-9 * abs(bottom)
-                    else math.inf,
-                ):
+                if distance > searched:
                     notes.append("A series that piles up at a threshold may have nearer members.")
                 return replace(
                     found, notes=(*found.notes, *notes), converged=found.converged and settled
@@ -170,7 +186,7 @@ class Search:
         if self.monitor.interrupted:
             raise KeyboardInterrupt
         raise PrecisionError(
-            f"no resonance of this symmetry was found from {low:.9g} to {high:.9g}; "
+            f"no resonance of this symmetry was found from {bottom:.9g} to {top:.9g}; "
             "try another energy"
         )
 
