@@ -1,5 +1,6 @@
 from . import integrals as integrals
 from .analysis.certificate import verify as verify
+from .analysis.corrections import corrections as corrections
 from .analysis.distributions import pair_distribution as pair_distribution
 from .analysis.plots import plot as plot
 from .analysis.polarisability import polarisability as polarisability

@@ -38,6 +38,10 @@ class Harmonic:
         slopes = [_derivative(self.polynomial, v, component) for v in range(2)]
         return _combine(_product(weights, list(zip(*self.frame.vectors, strict=True))), slopes)
 
+    def gradient(self, weights: Weights, component: int) -> fmpq_mpoly:
+        """The component (x + iy, z, x - iy) of w1 grad1 + w2 grad2."""
+        return self.derivative(weights, 2 - component) * (1 if component == 1 else 2)
+
     def within(self, frame: Frame) -> "Harmonic":
         """The same function in another frame's variables."""
         if frame is self.frame:

@@ -1,7 +1,7 @@
 """Operators, each reduced to exact polynomials for a pair of channels.
 
-This is the only place that knows the physics. The vectors are r1 = r31 and r2 = r32, taken from
-particle 3. Bra and ket stand at M = L, and come in the variables of one frame.
+Only this file and `relativistic` know the physics. The vectors are r1 = r31 and r2 = r32, taken
+from particle 3. Bra and ket stand at M = L, and come in the variables of one frame.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -23,8 +23,8 @@ ONE, ALPHA, BETA, GAMMA, PARAMETER = range(5)
 NO_DECAY = (Fraction(0),) * 3
 
 # The vectors r32, r31 and r21 in terms of r1 and r2; the momenta p1, p2 and p3 in terms of theirs.
-_SIDE_VECTORS = ((0, 1), (1, 0), (1, -1))
-_MOMENTA = ((1, 0), (0, 1), (-1, -1))
+SIDE_VECTORS = ((0, 1), (1, 0), (1, -1))
+MOMENTA = ((1, 0), (0, 1), (-1, -1))
 ROTATIONS = Surd(Fraction(64), 2)  # the Euler angles' volume, 8 pi^2
 
 
@@ -115,15 +115,15 @@ def momentum_form(terms: Iterable[tuple[Fraction | int, int, int]]) -> Operator:
     """
     metric = [[Fraction(0)] * 2 for _ in range(2)]
     for (c, i, j), a, b in product(terms, range(2), range(2)):
-        half = c * Fraction(_MOMENTA[i][a] * _MOMENTA[j][b], 2)
+        half = c * Fraction(MOMENTA[i][a] * MOMENTA[j][b], 2)
         metric[a][b] += half
         metric[b][a] += half
-    along = [[t[0] * metric[0][b] + t[1] * metric[1][b] for b in range(2)] for t in _SIDE_VECTORS]
+    along = [[t[0] * metric[0][b] + t[1] * metric[1][b] for b in range(2)] for t in SIDE_VECTORS]
 
     def parts(bra: Harmonic, ket: Harmonic) -> Iterator[Part]:
         mean = bra.mean(ket.polynomial)
-        for d, side in enumerate(_SIDE_VECTORS):
-            coupling = [along[d][0] * s1 + along[d][1] * s2 for s1, s2 in _SIDE_VECTORS]
+        for d, side in enumerate(SIDE_VECTORS):
+            coupling = [along[d][0] * s1 + along[d][1] * s2 for s1, s2 in SIDE_VECTORS]
             slope = ket.polynomial * rational(coupling[d])
             for k in range(3):
                 slope += ket.vector(side, k) * ket.derivative(along[d], k)
@@ -167,18 +167,14 @@ def hamiltonian(system: System) -> Operator:
 def dipole(weights: Sequence[Fraction], *, gradient: bool = False) -> Operator:
     """The spherical component of w1 r1 + w2 r2, or of w1 grad1 + w2 grad2, from ket to bra.
 
-    The bra's L is the ket's, or one more.
+    The two L differ by at most 1.
     """
 
     def parts(bra: Harmonic, ket: Harmonic) -> Iterator[Part]:
-        raising = _projection(bra, ket) == 1
-        k = 0 if raising else 1
-        # The component +1 of a vector is -(x + iy) / sqrt(2).
-        start = (
-            Harmonic(-ket.polynomial, ket.norm * Surd(Fraction(1, 2)), ket.frame)
-            if raising
-            else ket
-        )
+        k = 1 - _projection(bra, ket)
+        start = ket
+        if k != 1:  # the components +-1 of a vector are -+(x +- iy) / sqrt(2)
+            start = Harmonic((k - 1) * ket.polynomial, ket.norm * Surd(Fraction(1, 2)), ket.frame)
 
         def integral(polynomial: fmpq_mpoly, measure: fmpq_mpoly) -> Part:
             return _part(bra, start, bra.mean(polynomial) * measure)
@@ -186,9 +182,8 @@ def dipole(weights: Sequence[Fraction], *, gradient: bool = False) -> Operator:
         if not gradient:
             yield integral(start.vector(weights, k) * start.polynomial, VOLUME)
             return
-        if not raising:  # d/dx + i d/dy annihilates a ket at M = L
-            yield integral(start.derivative(weights, 1), VOLUME)
-        for d, (t1, t2) in enumerate(_SIDE_VECTORS):
+        yield integral(start.gradient(weights, k), VOLUME)
+        for d, (t1, t2) in enumerate(SIDE_VECTORS):
             side = start.vector((t1, t2), k) * -rational(weights[0] * t1 + weights[1] * t2)
             part = integral(side * start.polynomial, VOLUME / SIDES[d])
             yield replace(part, weight=(ONE, ALPHA + d))

@@ -6,6 +6,7 @@ in z. Each term's coefficient is a short sum of entries, number * weight, which 
 per ket.
 """
 
+import copy
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
@@ -59,6 +60,13 @@ class Plan:
                 self._clear()
             self._extend(pairs)
         return np.array([self._spans[pair] for pair in pairs], np.int32).reshape(-1, 2)
+
+    def damped(self, pairs: Iterable[tuple[Channel, Channel]], factor: float) -> "Plan":
+        """A plan for these channels alone, with every decay, a power of two, times the factor."""
+        self.spans(pairs)
+        other = copy.copy(self)
+        other.program = self.program._replace(decays=self.program.decays * factor)
+        return other
 
     def _extend(self, pairs: list[tuple[Channel, Channel]]) -> None:
         tables, spans = [self.program], dict(self._spans)

@@ -1,6 +1,6 @@
 """An operator between the exchange-symmetrised functions (1 +- P12) f / sqrt(2) of two states."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -44,6 +44,15 @@ class Space(NamedTuple):
         return self.frame.mirror(self.state, channel)
 
 
+def grouped(parts: Iterable[tuple[bool, Part]]) -> list[Piece]:
+    """Each part comes with whether it is mirrored."""
+    groups: dict[tuple[bool, tuple, Surd], dict[tuple[int, int], fmpq_mpoly]] = {}
+    for mirrored, part in parts:
+        group = groups.setdefault((mirrored, part.decay, part.factor), {})
+        group[part.weight] = group.get(part.weight, 0) + part.polynomial
+    return [Piece(*key, group) for key, group in groups.items() if any(group.values())]
+
+
 def element(operator: Operator, bra: Space, ket: Space, *, symmetric: bool = True) -> Element:
     """The exact matrix element for any pair of channels.
 
@@ -72,10 +81,6 @@ def element(operator: Operator, bra: Space, ket: Space, *, symmetric: bool = Tru
         partner, sign = bra.mirror(left)
         if sign:
             parts += [(True, part.times(sign)) for part in projected(partner, right)]
-        groups: dict[tuple[bool, tuple, Surd], dict[tuple[int, int], fmpq_mpoly]] = {}
-        for mirrored, part in parts:
-            group = groups.setdefault((mirrored, part.decay, part.factor), {})
-            group[part.weight] = group.get(part.weight, 0) + part.polynomial
-        return [Piece(*key, group) for key, group in groups.items() if any(group.values())]
+        return grouped(parts)
 
     return pieces

@@ -1,55 +1,78 @@
-"""The static dipole polarisability of an S state."""
+"""The dipole polarisability, scalar and tensor, static or at a frequency."""
 
 from fractions import Fraction
+
+import numpy as np
 
 from ..algebra import operators
 from ..backends.interface import Backend
 from ..backends.session import on_device
 from ..model.errors import InputError
-from ..model.numbers import whole
+from ..model.numbers import Number, exact, whole
 from ..model.result import Estimate, Result
-from ..model.state import State
-from ..search.ordering import renumbered, working_order
 from ..solvers.request import bytes_needed
 from ..solvers.solved import Solved
 from ..storage.disk import FilePath
 from ..storage.results import as_result
 from .convergence import estimate
-from .transitions import dipole_charges
+from .dipoles import dipole_charges, for_responses, reached, reduction
 
 
-def _turned(operator: operators.Operator) -> operators.Operator:
-    """The same real elements with bra and ket exchanged; for operators without derivatives."""
-    return lambda bra, ket: operator(ket, bra)
+class Polarisability(Estimate):
+    """The scalar part, with `tensor` beside it: alpha_zz = scalar + 2 tensor (M^2 - L(L+1)/3)."""
+
+    tensor: Estimate
+
+
+def _shares(L: int, other: int) -> tuple[Fraction, Fraction]:
+    """Of a squared reduced element, in the scalar and the tensor part."""
+    scalar = Fraction(1, 3 * (2 * L + 1))
+    stretched = {  # the squared 3j symbol of D_z at M = L
+        1: Fraction(1, (2 * L + 3) * (L + 1)),
+        0: Fraction(L, (L + 1) * (2 * L + 1)),
+        -1: Fraction(0),
+    }[other - L]
+    return scalar, 3 * (stretched - scalar) / (2 * L * (2 * L - 1)) if L else Fraction(0)
 
 
 def polarisability(
     source: Result | FilePath,
     *,
+    frequency: Number = 0,
     digits: int = 12,
     device: str | None = None,
     threads: int | None = None,
-) -> Estimate:
-    """2 <psi|D_z (H - E)^-1 D_z|psi> in atomic units, with D about the centre of mass.
+) -> Polarisability:
+    """<D ((H - E - w)^-1 + (H - E + w)^-1) D> in atomic units, with D about the centre of mass.
 
-    A basis of P functions grows until it gives `digits`, or has half as many functions again
-    as the state. The state's own error enters in first order, and is part of the uncertainty.
+    For each symmetry that D reaches, a basis grows until it gives `digits`, or has half as many
+    functions again as the state. The state's own error enters in first order, and is part of the
+    uncertainty.
     """
-    result = as_result(source)
-    if result.state.L:
-        raise InputError(
-            f"polarisabilities are for S states, and this one has L = {result.state.L}"
-        )
-    odd = State(1, exchange=result.state.exchange)
-    result = renumbered(result, working_order(result.system, odd))
+    result, photon = for_responses(as_result(source)), abs(Fraction(exact(frequency, "frequency")))
     tolerance, limit = 10.0 ** -whole(digits, "digits", 1, 20), max(3 * result.size // 2, 400)
-    charges = dipole_charges(result.system)
-    if not any(charges):
-        return estimate([Fraction(0)] * 2)
+    charges, L = dipole_charges(result.system), result.state.L
+    signs = (photon, -photon) if photon else (photon,)
 
-    def work(backend: Backend) -> Estimate:
-        dipole = _turned(operators.dipole(charges))
-        values, error = Solved(result, backend).response(dipole, odd, tolerance, limit)
-        return estimate([2 * value for value in values], 2 * error)
+    def work(backend: Backend) -> Polarisability:
+        solved, states = Solved(result, backend), reached(result.state)
+        if photon >= (room := min(map(solved.room_below, states))):
+            raise InputError(
+                f"the continuum begins {room:.6g} hartree above this state; give a lower frequency"
+                if room > 0
+                else "a dipole takes this state into a continuum, so its polarisability is complex"
+            )
+        totals, errors = np.zeros((2, len(solved.energies)), object), np.zeros(2)
+        for state in states if any(charges) else ():
+            shares = np.array(_shares(L, state.L)) * reduction(L, state.L) * 2 / len(signs)
+            for offset in signs:
+                values, error = solved.response(
+                    operators.dipole(charges), state, offset, tolerance, limit
+                )
+                totals += np.outer(shares, np.array(values))
+                errors += [abs(float(share)) * error if share else 0.0 for share in shares]
+        found = Polarisability(*estimate(totals[0], errors[0]))
+        found.tensor = estimate(totals[1], errors[1])
+        return found
 
     return on_device(work, device, threads, limit, bytes_needed(limit, result.words))

@@ -1,5 +1,6 @@
 """Electric dipole transitions between two states."""
 
+from collections.abc import Callable
 from fractions import Fraction
 
 from ..algebra import operators
@@ -7,34 +8,26 @@ from ..backends.interface import Backend
 from ..backends.session import on_device
 from ..model import constants
 from ..model.errors import InputError
-from ..model.numbers import held_digits, round_up, to_decimal
+from ..model.numbers import Number, held_digits, round_up, to_decimal
 from ..model.result import Estimate, Result
-from ..model.system import System
 from ..search.ordering import renumbered
 from ..solvers.solved import Solved, memory_for
 from ..storage.disk import FilePath
 from ..storage.results import as_result
 from .convergence import estimate
+from .dipoles import currents, dipole_charges, reduction
+from .lines import frequencies
 
 _ALPHA_CUBED_ERROR = 5e-10  # relative, from the measured fine-structure constant
-
-
-def dipole_charges(system: System) -> list[Fraction]:
-    """(w1, w2): the dipole about the centre of mass is w1 r31 + w2 r32."""
-    if any(mass.is_infinite() for mass in system.masses):
-        shares = [Fraction(mass.is_infinite()) for mass in system.masses]
-    else:
-        shares = [Fraction(mass) / sum(map(Fraction, system.masses)) for mass in system.masses]
-    total = sum(map(Fraction, system.charges))
-    if system.has_like_pair and system.charges[0] != system.charges[1]:
-        raise InputError("the like pair has two different charges; give both the same")
-    return [Fraction(system.charges[i]) - total * shares[i] for i in range(2)]
 
 
 def transition(
     a: Result | FilePath,
     b: Result | FilePath,
     *,
+    corrected: bool = False,
+    radius: Number | None = None,
+    progress: Callable[[str], None] | None = None,
     device: str | None = None,
     threads: int | None = None,
 ) -> dict[str, Estimate]:
@@ -42,9 +35,10 @@ def transition(
 
     Keys: "energy" (hartree), "line_strength" (atomic units), "f_length" and "f_velocity" (for
     absorption), and "einstein_a" (per second). A forbidden line has exact zeros.
+    If `corrected`, also the frequency by orders, as in "total_MHz" and "qed_cm^-1".
     """
     ket, bra = sorted((as_result(a), as_result(b)), key=lambda result: result.state.L)
-    if not ket.state.L:
+    if not ket.state.L and not ket.state.exchange:
         ket = renumbered(ket, [ket.order.index(place) for place in bra.order])
     if ket.system != bra.system:
         raise InputError(
@@ -64,6 +58,10 @@ def transition(
             to_decimal(gap, held_digits(max(bra.words, ket.words))), round_up(gap_error)
         )
     }
+    if corrected:
+        values |= frequencies(lower, upper, radius, device, threads, progress)
+    elif radius is not None:
+        raise InputError("a radius matters only to the corrected line; ask for that too")
     names = "line_strength", "f_length", "f_velocity", "einstein_a"
     if (
         bra.state.parity == ket.state.parity
@@ -74,13 +72,7 @@ def transition(
     if gap <= gap_error:
         raise InputError("the two energies cannot be told apart; solve both to more digits")
 
-    charges, (w1, w2, w3) = dipole_charges(bra.system), bra.system.inverse_masses
-    # [H, dipole] is minus this combination of the gradients.
-    currents = [w * q + w3 * sum(charges) for w, q in zip((w1, w2), charges, strict=True)]
-    # One over the squared 3j symbol that joins the two states at M = L.
-    L = bra.state.L
-    reduction = Fraction(2 * L + 1) * (1 if ket.state.L < L else Fraction(L + 1, L))
-
+    charges, weight = dipole_charges(bra.system), reduction(bra.state.L, ket.state.L)
     size, words = max(bra.size, ket.size), max(bra.words, ket.words)
 
     def work(backend: Backend) -> dict[str, Estimate]:
@@ -88,10 +80,10 @@ def transition(
         left, right = Solved(bra, backend), Solved(ket, backend)
 
         def strengths(operator: operators.Operator) -> list[Fraction]:
-            return [reduction * value**2 for value in left.element(operator, right)]
+            return [weight * value**2 for value in left.element(operator, right)]
 
         length = strengths(operators.dipole(charges))
-        velocity = strengths(operators.dipole(currents, gradient=True))
+        velocity = strengths(operators.dipole(currents(bra.system), gradient=True))
         gaps = [abs(x - y) for x, y in zip(left.energies, right.energies, strict=False)]
         absorbing = Fraction(2, 3 * (2 * lower.state.L + 1))
         emitting = (

@@ -74,18 +74,6 @@ def project(backend: Backend, x: Matrix, vector: MultiFloat) -> MultiFloat:
     return download(backend, out)[0]
 
 
-def contract(
-    backend: Backend, plan: Plan, bra: Basis, coefficients: MultiFloat, ket: Basis
-) -> MultiFloat:
-    """<psi|plan|ket_j> for each j, without ever holding the whole matrix."""
-    step = max(512, 2**22 // len(bra))
-    total = backend.number.from_floats([])
-    for start in range(0, len(ket), step):
-        elements = block(backend, plan, bra, ket[start : start + step])
-        total = total.joined(project(backend, elements, coefficients))
-    return total
-
-
 def factor(backend: Backend, a: Matrix, size: int) -> np.ndarray:
     """Overwrite the leading part of `a` with U, where A = U^T diag(signs) U; return the signs.
 

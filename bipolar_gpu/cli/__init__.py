@@ -25,6 +25,7 @@ for command in (
     solve.solve,
     resonance.resonance,
     analyse.properties,
+    analyse.corrections,
     analyse.transition,
     analyse.polarisability,
     analyse.verify,

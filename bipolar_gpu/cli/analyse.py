@@ -1,7 +1,7 @@
 """The commands that work on saved results, and `bipolar scan`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -22,17 +22,28 @@ from .console import (
 if TYPE_CHECKING:
     from ..model.result import Estimate
 
+Radius = Annotated[
+    str | None, typer.Option(metavar="FM", help="The charge radius of an atom's nucleus.")
+]
 Output = Annotated[
     str | None, typer.Option("--output", "-o", metavar="PATH", help="Where to write.")
 ]
 
 
-def _print_estimates(values: "dict[str, Estimate]", json: bool, units: str) -> None:
-    from ..model.numbers import backed_with_error
+def _plain(value: Any) -> Any:
+    """Estimates and numbers as JSON has them."""
     from ..storage.records import text
 
+    if isinstance(value, tuple):
+        value = {"value": value[0], "uncertainty": value[1]}
+    return {k: _plain(v) for k, v in value.items()} if isinstance(value, dict) else text(value)
+
+
+def _print_estimates(values: "dict[str, Estimate]", json: bool, units: str) -> None:
+    from ..model.numbers import backed_with_error
+
     if json:
-        print_json({k: {"value": text(v), "uncertainty": text(e)} for k, (v, e) in values.items()})
+        print_json(_plain(values))
     else:
         rows = ((key, *backed_with_error(*value)) for key, value in values.items())
         print_table(rows, ("quantity", f"value ({units})", "uncertainty"))
@@ -54,19 +65,53 @@ def _print_written(path: str, json: bool) -> None:
 
 
 def properties(
-    file: File, device: Device = None, threads: Threads = None, json: Json = False
+    file: File,
+    singular: Annotated[
+        bool, typer.Option(help="With 1/r^2, 1/r^3, p^4 and so on, which are slow.")
+    ] = True,
+    device: Device = None,
+    threads: Threads = None,
+    json: Json = False,
 ) -> None:
-    """Compute moments, contact densities, cusps and the virial ratio."""
+    """Compute moments, contact densities, cusps, the virial ratio and singular operators."""
     from ..analysis.properties import properties
 
-    with status("computing the properties"):
-        values = properties(file, device=device, threads=threads)
+    with status("computing the properties") as show:
+        values = properties(file, singular=singular, progress=show, device=device, threads=threads)
     _print_estimates(values, json, "atomic units")
+
+
+def corrections(
+    file: File,
+    radius: Radius = None,
+    device: Device = None,
+    threads: Threads = None,
+    json: Json = False,
+) -> None:
+    """Compute the relativistic, nuclear size and QED shifts, and the fine structure."""
+    from ..analysis.corrections import corrections
+
+    with status("computing the corrections") as show:
+        values = corrections(file, radius=radius, progress=show, device=device, threads=threads)
+    if json:
+        print_json(_plain(values))
+        return
+    alpha, omitted = values.pop("alpha"), values.pop("omitted")
+    values.pop("fine_structure_alpha2", None)
+    levels = {f"J = {J} less the centroid": v for J, v in values.pop("fine_structure", {}).items()}
+    _print_estimates(values | levels, False, "hartree; the logarithm has no unit")
+    print(f"\nalpha is {alpha}. The orders left out are estimated at {omitted:.1e} hartree.")
+    if levels:
+        print("The fine structure has the anomalous moment, but no mixing with the singlet.")
 
 
 def transition(
     a: Annotated[str, typer.Argument(metavar="A", help="One saved state.")],
     b: Annotated[str, typer.Argument(metavar="B", help="The other.")],
+    corrected: Annotated[
+        bool, typer.Option("--corrected", help="Also the frequency, order by order.")
+    ] = False,
+    radius: Radius = None,
     device: Device = None,
     threads: Threads = None,
     json: Json = False,
@@ -74,26 +119,30 @@ def transition(
     """Compute a dipole line's strengths and Einstein A."""
     from ..analysis.transitions import transition
 
-    with status("computing the transition"):
-        values = transition(a, b, device=device, threads=threads)
-    _print_estimates(values, json, "atomic units; einstein_a in 1/s")
+    with status("computing the transition") as show:
+        options: dict[str, Any] = {"radius": radius, "device": device, "threads": threads}
+        values = transition(a, b, corrected=corrected, progress=show, **options)
+    _print_estimates(values, json, "atomic units unless named; einstein_a in 1/s")
     if not json and not values["line_strength"].value:
         print("\nThis line is forbidden for electric dipole radiation.")
 
 
 def polarisability(
     file: File,
+    frequency: Annotated[str, typer.Option(metavar="HARTREE", help="The photon's energy.")] = "0",
     digits: Annotated[int, typer.Option(help="Digits to aim for.")] = 12,
     device: Device = None,
     threads: Threads = None,
     json: Json = False,
 ) -> None:
-    """Compute the static dipole polarisability of an S state."""
+    """Compute the dipole polarisability, scalar and tensor."""
     from ..analysis.polarisability import polarisability
 
-    with status("growing a basis of P functions"):
-        value = polarisability(file, digits=digits, device=device, threads=threads)
-    _print_estimates({"polarisability": value}, json, "atomic units")
+    with status("growing the bases of the sum"):
+        value = polarisability(
+            file, frequency=frequency, digits=digits, device=device, threads=threads
+        )
+    _print_estimates({"polarisability": value, "tensor": value.tensor}, json, "atomic units")
 
 
 def verify(

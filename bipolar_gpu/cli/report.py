@@ -17,7 +17,7 @@ from .console import print_table
 
 _STEP = 1.4  # between the sizes that the convergence table shows
 _UNITS = (("eV", constants.ELECTRONVOLTS), ("cm^-1", constants.WAVENUMBERS))
-_UNIT_ERROR = Fraction(11, 10**13)  # relative, of both conversion factors
+_UNIT_ERROR = Fraction(constants.UNIT_ERROR)
 
 
 def _muon_mass(system: System) -> Decimal | None:

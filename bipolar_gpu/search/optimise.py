@@ -10,11 +10,11 @@ from collections.abc import Callable
 import numpy as np
 import scipy.linalg
 
-from ..backends import linalg
 from ..model.basis import Basis, from_pair_sums, pair_sums
 from ..model.errors import PrecisionError
 from ..spectrum.bordered import BorderedFactor
 from ..spectrum.eigen import Root, solve_basis
+from ..spectrum.expectation import images
 from .proposals import Proposer
 
 MAX_SIZE = 1000
@@ -43,7 +43,7 @@ def _model(
 
     both = basis + _moved(basis[owners], _GRADIENT_STEP * unit_steps)
     h, s = (
-        linalg.contract(backend, plan, basis, root.vector, both)
+        images(backend, plan, basis, [root.vector], both)[0]
         for plan in (problem.hamiltonian, problem.overlap)
     )
     residuals = h - s * root.energy

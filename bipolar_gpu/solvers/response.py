@@ -14,6 +14,7 @@ from ..search.landscape import survey
 from ..search.proposals import Proposer
 from ..search.start import find_start
 from ..spectrum.bordered import BorderedFactor, Source
+from ..spectrum.expectation import images
 from ..spectrum.problem import Problem
 from .growth import Growth
 
@@ -28,7 +29,7 @@ class Response:
     solution: MultiFloat
 
 
-def _first_basis(problem: Problem, energy: float) -> tuple[Proposer, Basis]:
+def first_basis(problem: Problem, energy: float) -> tuple[Proposer, Basis]:
     """One that holds every root below the energy, and the next: they are the poles of the sum."""
     for root in range(MAX_ROOT + 1):
         state = replace(problem.state, root=root)
@@ -44,22 +45,39 @@ def _first_basis(problem: Problem, energy: float) -> tuple[Proposer, Basis]:
     return proposer, start.basis
 
 
-class _SumGrowth(Growth):
-    def __init__(self, proposer: Proposer, basis: Basis, source: Source, energy: float) -> None:
+class SumGrowth(Growth):
+    """Follows b^T (H - energy)^-1 b. `image` is b, if it is known for the first functions."""
+
+    def __init__(
+        self,
+        proposer: Proposer,
+        basis: Basis,
+        source: Source,
+        energy: float,
+        image: MultiFloat | None = None,
+    ) -> None:
         super().__init__(proposer, {})
-        self._source, self._energy = source, energy
+        self._source, self._energy, self._image = source, energy, image or source.coefficients[:0]
         self._refactor(basis)
+
+    def image(self, basis: Basis | None = None) -> MultiFloat:
+        new, source = (basis or self.basis)[len(self._image) :], self._source
+        (more,) = images(
+            self.problem.backend, source.plan, source.basis, [source.coefficients], new
+        )
+        self._image = self._image.joined(more)
+        return self._image
 
     def _refactor(self, basis: Basis) -> None:
         problem, backend, source = self.problem, self.problem.backend, self._source
-        energy, scale = self._energy, self.energy_scale
+        energy, scale = self._energy, max(self.energy_scale, -self._energy)
         self.selector.release()
         u = linalg.build(backend, problem.hamiltonian, basis, energy)
         backend.add_diagonal(u, problem.precision.penalty * problem.magnitudes(basis, scale))
         signs = linalg.factor(backend, u, len(basis))
         if not signs.all():
             raise PrecisionError("another state has the same energy, so the sum diverges")
-        image = linalg.contract(backend, source.plan, source.basis, source.coefficients, basis)
+        image = self.image(basis)
         self.selector.attach(BorderedFactor(problem, basis, energy, u, signs, source, image, scale))
         self._record()
 
@@ -74,7 +92,7 @@ def respond(
     problem: Problem, source: Source, energy: float, tolerance: float, limit: int
 ) -> Response:
     """Grow until the relative error is below the tolerance, or the basis reaches the limit."""
-    growth = _SumGrowth(*_first_basis(problem, energy), source, energy)
+    growth = SumGrowth(*first_basis(problem, energy), source, energy)
     for error in growth.rounds(limit):
         if error <= tolerance * abs(growth.factor.q):
             break

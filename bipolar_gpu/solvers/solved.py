@@ -5,14 +5,16 @@ list: the value in the saved function, and then in those of the smaller bases. H
 tells its uncertainty.
 """
 
+import copy
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
 
+from ..algebra.calculus import Form
 from ..algebra.operators import Operator
 from ..algebra.plan import Plan
 from ..algebra.symmetry import Space, element
-from ..backends import linalg
 from ..backends.interface import Backend
 from ..model.doubledouble import DoubleDouble
 from ..model.errors import InputError
@@ -23,13 +25,14 @@ from ..search.landscape import survey
 from ..search.ordering import frame_for
 from ..spectrum.bordered import Source
 from ..spectrum.eigen import CLOSEST, solve_basis
-from ..spectrum.expectation import quadratic_form, scaled_vector
+from ..spectrum.expectation import between, images, quadratic_form, scaled_vector
 from ..spectrum.problem import PRECISIONS, Problem, scaling_of
+from ..spectrum.singular import Unfolded
 from .response import respond
+from .spectral import Spectrum, spectra
 
 _SHARES = (0.85, 0.7, 0.55)  # of the basis, in the smaller ones
-_LEAST_SIZE = 30
-_COLUMNS = 512  # of an operator's matrix that are held at once
+_LEAST_SIZE, _ROUGH_SIZE = 30, 300
 
 
 def memory_for(size: int, words: int) -> int:
@@ -65,16 +68,31 @@ class Solved:
                 "the coefficients are not normalised, so they were altered; solve again"
             )
         unscale = square_root(problem.scaling.factor)
+        self._basis, self._saved = basis, vector
         self._vectors, self.energies = [vector * unscale], [Fraction(result.energy)]
         if not alone and size >= _LEAST_SIZE + 2 * result.state.root:
-            for share in _SHARES:
-                # Its energy is a little above the saved one, which is thus a good shift.
-                count, scale = int(share * size), abs(float(result.energy))
-                guess = float(result.energy), CLOSEST * scale, vector[:count]
-                root = solve_basis(problem, basis[:count], scale, guess)
-                padding = DoubleDouble.from_floats(np.zeros(size - len(root.vector)))
-                self._vectors.append(root.vector.joined(padding) * unscale)
-                self.energies.append(root.energy)
+            self._add_smaller(_SHARES)
+
+    def _add_smaller(self, shares: tuple[float, ...]) -> None:
+        size, energy = len(self._basis), float(self._result.energy)
+        for count in (int(share * size) for share in shares):
+            # Its energy is a little above the saved one, which is thus a good shift.
+            guess = energy, CLOSEST * abs(energy), self._saved[:count]
+            root = solve_basis(self._problem, self._basis[:count], abs(energy), guess)
+            padding = DoubleDouble.from_floats(np.zeros(size - len(root.vector)))
+            unscale = square_root(self._problem.scaling.factor)
+            self._vectors.append(root.vector.joined(padding) * unscale)
+            self.energies.append(root.energy)
+
+    def rough(self) -> "Solved":
+        """The state in the first part of its basis, for terms that have a small factor."""
+        count = max(len(self._basis) // 4, _ROUGH_SIZE * (1 + self._result.state.root // 2))
+        if 1.5 * count > len(self._basis):
+            return self
+        part = copy.copy(self)
+        part._basis, part._vectors, part.energies = self._basis[:count], [], []
+        part._add_smaller((1.0, *_SHARES))
+        return part
 
     def mean(self, operator: Operator) -> list[Fraction]:
         """The expectation value of a scalar operator."""
@@ -86,35 +104,49 @@ class Solved:
         return self._between(Plan(exact, self._problem.scaling, self._backend.words), ket)
 
     def _between(self, plan: Plan, ket: "Solved") -> list[Fraction]:
-        backend, pairs = self._backend, list(zip(self._vectors, ket._vectors, strict=False))
-        totals = [Fraction(0)] * len(pairs)
-        for start in range(0, ket._result.size, _COLUMNS):
-            part = slice(start, start + _COLUMNS)
-            block = linalg.block(backend, plan, self._result.basis, ket._result.basis[part])
-            for i, (left, right) in enumerate(pairs):
-                totals[i] += linalg.project(backend, block, left).dot(right[part])
-        return [total / plan.scaling.factor for total in totals]
+        left, right = self._basis, ket._basis
+        return between(self._backend, plan, left, self._vectors, right, ket._vectors)
 
-    def response(
-        self, operator: Operator, state: State, tolerance: float, limit: int
-    ) -> tuple[list[Fraction], float]:
-        """<O (H - E)^-1 O> through another symmetry, and the error of that symmetry's basis.
+    def singular(self, form: Form, contact: np.ndarray | None = None) -> tuple[np.ndarray, float]:
+        """An operator that needs a quadrature, and that one's error; see `Unfolded.mean`."""
+        return Unfolded(self._problem, self._basis, self._vectors).mean(form, contact)
 
-        The operator takes this state as its bra. The basis grows until the relative error is
-        below the tolerance, or to `limit` functions.
-        """
+    def room_below(self, state: State) -> float:
+        """How far this state lies below the continuum of another symmetry."""
+        return float(survey(self._result.system, state).threshold - self.energies[0])
+
+    def _source(self, operator: Operator, state: State) -> tuple[Problem, Source]:
         result, backend = self._result, self._backend
         space = Space(state, frame_for(result.system, state))
         problem = Problem(result.system, space, backend, scaling_of(space, result.basis))
         plan = Plan(element(operator, self._problem.space, space), problem.scaling, backend.words)
-        shift = float(result.energy)
-        source = Source(plan, result.basis, self._vectors[0])
+        return problem, Source(plan, result.basis, self._vectors[0])
+
+    def response(
+        self, operator: Operator, state: State, offset: Fraction, tolerance: float, limit: int
+    ) -> tuple[list[Fraction], float]:
+        """<O (H - E - offset)^-1 O> through another symmetry, and the error of its basis.
+
+        The operator takes this state as its bra. The basis grows until the relative error is
+        below the tolerance, or to `limit` functions.
+        """
+        problem, source = self._source(operator, state)
+        shift = float(self.energies[0] + offset)
         found = respond(problem, source, shift, tolerance, limit)
         # Hylleraas's functional is stationary, so the other functions need no new solution.
         slope = quadratic_form(problem, problem.overlap, found.basis, found.solution)
-        values = []
-        for vector, energy in zip(self._vectors, self.energies, strict=True):
-            image = linalg.contract(backend, plan, result.basis, vector, found.basis)
-            value = image.dot(found.solution) ** 2 / found.value
-            values.append((value + slope * (energy - Fraction(shift))) / problem.scaling.factor)
-        return values, found.error / float(problem.scaling.factor)
+        reached = images(self._backend, source.plan, source.basis, self._vectors, found.basis)
+        values = [
+            image.dot(found.solution) ** 2 / found.value
+            + slope * (energy + offset - Fraction(shift))
+            for image, energy in zip(reached, self.energies, strict=True)
+        ]
+        factor = problem.scaling.factor
+        return [value / factor for value in values], found.error / float(factor)
+
+    def spectra(
+        self, operator: Operator, state: State, photons: np.ndarray, limit: int
+    ) -> Iterator[tuple[int, Spectrum]]:
+        """<O (H - E + k)^-1 O> for all k up to the photons', in the first two functions."""
+        problem, source = self._source(operator, state)
+        return spectra(problem, source, self._vectors[:2], float(self.energies[0]), photons, limit)

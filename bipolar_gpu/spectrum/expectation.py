@@ -6,17 +6,49 @@ from functools import reduce
 
 from ..algebra.plan import Plan
 from ..backends import linalg
+from ..backends.interface import Backend
 from ..model.basis import Basis
 from ..model.doubledouble import MultiFloat
 from ..model.numbers import held_digits, square_root, to_decimal
 from .eigen import cancellation
 from .problem import Problem
 
+_COLUMNS, _ELEMENTS = 256, 1 << 20  # at least, of an operator's matrix that are held at once
+
 
 def quadratic_form(problem: Problem, plan: Plan, basis: Basis, vector: MultiFloat) -> Fraction:
     """For a symmetric operator, in the problem's scaling."""
     matrix = linalg.build(problem.backend, plan, basis)
     return vector.dot(problem.backend.multiply(matrix, vector))
+
+
+def images(
+    backend: Backend, plan: Plan, bra: Basis, vectors: list[MultiFloat], ket: Basis
+) -> list[MultiFloat]:
+    """<psi|plan|ket_j> for each j and each function psi, without holding the whole matrix."""
+    totals, step = [vector[:0] for vector in vectors], max(_COLUMNS, _ELEMENTS // len(bra))
+    for start in range(0, len(ket), step):
+        block = linalg.block(
+            backend, plan, bra, ket if len(ket) <= step else ket[start : start + step]
+        )
+        totals = [
+            t.joined(linalg.project(backend, block, v))
+            for t, v in zip(totals, vectors, strict=True)
+        ]
+    return totals
+
+
+def between(
+    backend: Backend,
+    plan: Plan,
+    bra: Basis,
+    bras: list[MultiFloat],
+    ket: Basis,
+    kets: list[MultiFloat],
+) -> list[Fraction]:
+    """The element between each pair of functions, without the plan's scaling."""
+    pairs = zip(images(backend, plan, bra, bras, ket), kets, strict=False)
+    return [image.dot(vector) / plan.scaling.factor for image, vector in pairs]
 
 
 def _decimals(vector: MultiFloat, factor: Fraction) -> tuple[Decimal, ...]:

@@ -8,18 +8,13 @@ import pytest
 
 import bipolar_gpu as bp
 from bipolar_gpu.integrals import bipolar_harmonic
-from tests.support.references import CASES, value
+from tests.support.references import CASES, assert_covers, value
 
 FREE = bp.System([1, 1, "inf"], [-1, -1, 2], potentials={"21": bp.Potential()})
 
 
-def assert_covers(estimate, exact, limit, slack=0):
-    assert abs(Fraction(estimate.value) - Fraction(exact)) <= Fraction(estimate.uncertainty) + slack
-    assert estimate.uncertainty < limit
-
-
 def test_properties_of_helium(helium):
-    found = bp.properties(helium)
+    found = bp.properties(helium, singular=False)
     names = {
         "r31^1": "r31",
         "r21^-1": "1/r21",
@@ -37,7 +32,7 @@ def test_properties_of_helium(helium):
 
 
 def test_properties_of_two_free_electrons_in_a_d_state():
-    found = bp.properties(bp.solve(FREE, "3^3D", digits=16))
+    found = bp.properties(bp.solve(FREE, "3^3D", digits=16), singular=False)
     assert_covers(found["r31^1"], Fraction(3), 1e-8)  # the mean of 3/4 for 1s and 21/4 for 3d
     assert_covers(found["r32^-1"], Fraction(10, 9), 1e-8)
     assert_covers(found["p2.p1"], 0, 1e-8)
@@ -49,7 +44,7 @@ def test_momenta_give_the_slope_of_the_energy_with_the_nuclear_mass():
     first, second = (
         bp.solve(bp.System([1, 1, m], [-1, -1, 2]), "2^3P", digits=14) for m in ("inf", "1e7")
     )
-    found = bp.properties(first)
+    found = bp.properties(first, singular=False)
     slope = float(second.energy - first.energy) * 1e7
     assert slope == pytest.approx(-float(found["p3.p1"].value), rel=1e-6)
 
@@ -57,7 +52,8 @@ def test_momenta_give_the_slope_of_the_energy_with_the_nuclear_mass():
 def test_properties_follow_the_order_in_which_particles_were_listed():
     first = bp.solve(bp.System([1, 5, 30], [-1, -1, 2]), bp.State(1), size=120)
     second = bp.solve(bp.System([30, 1, 5], [2, -1, -1]), bp.State(1), size=120)
-    assert bp.properties(first)["r31^1"] == bp.properties(second)["r21^1"]
+    one, other = bp.properties(first), bp.properties(second)
+    assert (one["r31^1"], one["p1^4"]) == (other["r21^1"], other["p2^4"])
     a, b = np.array([0.3, 0.2, 1.0]), np.array([0.1, -0.1, 0.05])
     assert bp.wavefunction(second, -b, a - b) == pytest.approx(bp.wavefunction(first, a, b))
 
@@ -106,12 +102,10 @@ def test_forbidden_and_impossible_transitions(helium, small, small_complex):
             bp.transition(small, other)
 
 
-def test_polarisabilities(helium, small):
+def test_polarisabilities(helium):
     exact, slack = value("He_1_1S_alpha")
     assert_covers(bp.polarisability(helium), exact, 1e-10, slack)
     assert_covers(bp.polarisability(bp.solve(FREE, "1^1S")), Fraction(9, 16), 1e-9)
-    with pytest.raises(bp.InputError, match="S states"):
-        bp.polarisability(small)
 
 
 def test_the_polarisability_of_a_state_above_a_p_state():
@@ -177,7 +171,7 @@ def test_pair_distributions_have_the_right_norm_and_mean(small, small_complex, p
     for result in (small, small_complex):
         r, density = bp.pair_distribution(result, pair, np.linspace(0, 6, 200) ** 2)
         assert np.trapezoid(density, r) == pytest.approx(1, abs=1e-3)
-        mean = float(bp.properties(result)[f"r{pair}^1"].value)
+        mean = float(bp.properties(result, singular=False)[f"r{pair}^1"].value)
         assert np.trapezoid(r * density, r) == pytest.approx(mean, rel=1e-3)
 
 

@@ -13,7 +13,8 @@ def test_the_like_pair_may_stand_anywhere(label, tmp_path):
     for system, pair in ((FIRST, "32"), (MIDDLE, "31")):
         result = bp.solve(system, label, size=60, save=tmp_path / "a.json")
         assert result.energy == usual.energy and bp.load(tmp_path / "a.json").order == result.order
-        assert bp.properties(result)[f"r{pair}^1"] == bp.properties(usual)["r21^1"]
+        found, expected = (bp.properties(each, singular=False) for each in (result, usual))
+        assert found[f"r{pair}^1"] == expected["r21^1"]
         assert bp.resume(result, size=70).order == result.order
 
 

@@ -39,7 +39,7 @@ def test_energies_and_properties_do_not_depend_on_the_frame(both):
     new, old = both
     assert (new.basis.frame.value, old.basis.frame.value) == ("midpoint", "centred")
     assert abs(new.energy - old.energy) <= max(new.uncertainty, old.uncertainty)
-    first, second = map(bp.properties, both)
+    first, second = (bp.properties(each, singular=False) for each in both)
     for key in ("r31^1", "r21^2", "r32^-1", "p3.p1", "p2.p1", "delta(r31)"):
         assert_same(first[key], second[key])
     r = np.linspace(0.005, 0.03, 4)

@@ -46,7 +46,7 @@ def test_files_keep_every_digit_and_verify(widened, tmp_path):
 
 
 def test_the_analysis_and_the_export_take_three_words(widened, small, tmp_path):
-    found = bp.properties(widened)
+    found = bp.properties(widened, singular=False)
     total = Fraction(found["kinetic"].value) + Fraction(found["potential"].value)
     assert abs(total - Fraction(widened.energy)) < 1e-31
     lower = bp.solve("He", "2^3S", size=100)

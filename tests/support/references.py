@@ -31,3 +31,8 @@ def assert_brackets(result, name):
     energy = Fraction(result.energy)
     assert energy - Fraction(result.uncertainty) <= exact + slack
     assert energy >= exact - slack
+
+
+def assert_covers(estimate, exact, limit, slack=0):
+    assert abs(Fraction(estimate.value) - Fraction(exact)) <= Fraction(estimate.uncertainty) + slack
+    assert estimate.uncertainty < limit

@@ -1,0 +1,123 @@
+"""Derivatives of a basis function, and integrals of operators that are singular in one distance.
+
+A power 1/r^k that the volume element does not cancel is the integral over t of
+t^(k-1) exp(-t r) / (k-1)!, which is an ordinary element with a decay.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from flint import fmpq_mpoly
+
+from .harmonics import Harmonic
+from .operators import ALPHA, ONE, ROTATIONS, SIDE_VECTORS, Part
+from .radial import DISTANCES, ZERO, Weights, collapse, monomial
+from .surd import rational
+
+Exponents = tuple[int, ...]  # the distances whose exponents multiply a term
+_OFFSET = 8  # keeps every power of a distance positive while terms are summed
+
+
+@dataclass(frozen=True)
+class Field:
+    """Sums of polynomial * exponents * powers of the distances, times a function's exponential.
+
+    Vectors have the components (x + iy, z, x - iy), and are given as multiples of r31 and r32.
+    """
+
+    harmonic: Harmonic
+    terms: dict[tuple[Exponents, tuple[int, ...]], fmpq_mpoly]
+
+    @classmethod
+    def of(cls, harmonic: Harmonic) -> Field:
+        return cls(harmonic, {((), (0, 0, 0)): harmonic.polynomial})
+
+    def _summed(self, terms: Iterable[tuple]) -> Field:
+        total: dict = {}
+        for key, polynomial in terms:
+            total[key] = total.get(key, 0) + polynomial
+        return Field(self.harmonic, {key: value for key, value in total.items() if value})
+
+    def __add__(self, other: Field) -> Field:
+        return self._summed([*self.terms.items(), *other.terms.items()])
+
+    def __rmul__(self, number: Fraction | int) -> Field:
+        return self._summed((key, value * rational(number)) for key, value in self.terms.items())
+
+    def __sub__(self, other: Field) -> Field:
+        return self + -1 * other
+
+    def over(self, distance: int, power: int = 1) -> Field:
+        return self._summed(
+            ((exponents, tuple(n - power * (d == distance) for d, n in enumerate(powers))), value)
+            for (exponents, powers), value in self.terms.items()
+        )
+
+    def times(self, vector: Weights, component: int) -> Field:
+        factor = self.harmonic.vector(vector, component)
+        return self._summed((key, value * factor) for key, value in self.terms.items())
+
+    def gradient(self, along: Weights, component: int) -> Field:
+        slopes = (
+            (key, replace(self.harmonic, polynomial=value).gradient(along, component))
+            for key, value in self.terms.items()
+        )
+        total = self._summed(slopes)
+        for d, side in enumerate(SIDE_VECTORS):
+            moved = (along[0] * side[0] + along[1] * side[1]) * self.times(side, component)
+            terms = moved.terms.items()
+            total += self._summed((key, value * key[1][d]) for key, value in terms).over(d, 2)
+            total -= self._summed(((tuple(sorted((*e, d))), n), v) for (e, n), v in terms).over(d)
+        return total
+
+
+Step = Callable[[Field, int], Field]  # one component of a vector operator
+
+
+def dot(outer: Step, inner: Step, field: Field) -> Field:
+    """outer . inner, applied to the field."""
+    up, z, down = (outer(inner(field, k), 2 - k) for k in range(3))
+    return z + Fraction(1, 2) * (up + down)
+
+
+@dataclass(frozen=True)
+class Form:
+    """<bra(psi)|ket(psi)>, whose integrand has at worst 1/r^order of one distance.
+
+    `symmetric` says that it treats particles 1 and 2 alike.
+    """
+
+    ket: Callable[[Field], Field]
+    distance: int
+    order: int
+    bra: Callable[[Field], Field] = lambda field: field
+    symmetric: bool = False
+
+    def parts(self, bra: Harmonic, ket: Harmonic) -> dict[tuple[Exponents, bool], list[Part]]:
+        """By the bra's exponents that weigh them, and whether they are singular.
+
+        A singular part stands for its integrand times r^order, with a decay of 1.
+        """
+        sums: dict[tuple[Exponents, Exponents], fmpq_mpoly] = {}
+        right = self.ket(Field.of(ket)).terms
+        for (first, powers), left in self.bra(Field.of(bra)).terms.items():
+            for (second, more), polynomial in right.items():
+                radial = monomial([_OFFSET + 1 + m + n for m, n in zip(powers, more, strict=True)])
+                mean = replace(bra, polynomial=left).mean(polynomial)
+                sums[first, second] = sums.get((first, second), ZERO) + mean * radial
+        found: dict[tuple[Exponents, bool], list[Part]] = {}
+        for (first, second), total in sums.items():
+            weight = (ONE, ONE, *(ALPHA + d for d in second))[-2:]
+            for singular in (False, True):
+                terms = {n: c for n, c in total.terms() if (n[self.distance] < _OFFSET) == singular}
+                if terms:
+                    here = [singular and d == self.distance for d in range(3)]
+                    lowered = monomial([_OFFSET - self.order * flag for flag in here])
+                    integral = collapse(DISTANCES.from_dict(terms) / lowered)
+                    factor, decay = ROTATIONS * bra.norm * ket.norm, tuple(map(Fraction, here))
+                    part = Part(integral, factor, (weight[0], weight[1]), decay)
+                    found.setdefault((first, singular), []).append(part)
+        return found

@@ -1,0 +1,8 @@
+"""Helium's 2^3S - 2^3P line, order by order. It is measured at 276736495.6 MHz."""
+
+import bipolar_gpu as bp
+
+lower, upper = (bp.solve("4He", term, digits=10) for term in ("2^3S", "2^3P"))
+line = bp.transition(lower, upper, corrected=True)
+for order in ("nonrelativistic", "relativistic", "nuclear_size", "qed", "total", "omitted"):
+    print(f"{order} {line[f'{order}_MHz'].value:.1f} MHz")
