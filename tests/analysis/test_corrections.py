@@ -63,6 +63,12 @@ def test_corrections_of_helium():
     assert found["nuclear_size"].value == 0 and "fine_structure" not in found
 
 
+@pytest.mark.parametrize("term", ["2^1S", "2^3P"])
+def test_bethe_logarithms_above_lower_levels(term):
+    found = bp.corrections(bp.solve("He", term, size=180))["bethe_logarithm"]
+    assert_published(found, f"He_{term.replace('^', '_')}_bethe", 1e-4, 2e-3)
+
+
 def test_the_commands_give_helium_s_line_and_fine_structure(bipolar):
     for term in "SP":
         bipolar("solve", "4He", f"2^3{term}", "--size", 150, "--save", f"{term}.json")
