@@ -118,6 +118,8 @@ class ShellProposer(Proposer):
             floor = np.where(np.arange(3) == d, floor, 0.2 * held.decay)
         land = replace(land, energy_scale=abs(bottom), first_floor=floor, orbits=np.zeros(3))
         problem = Problem(system, space, backend, scaling_for(space, typical, typical))
+        # Rounding grows with the degree of a plan, and 14 digits can afford to allow for that.
+        problem.allowance = max(1, state.L / 4)
         channels = state.channels
         if units is not None:
             channels = [

@@ -59,11 +59,10 @@ class Growth(ABC):
 
         It ends by itself at `limit` functions, or `exhausted` if no candidate is of use.
         """
-        idle = 0
+        idle, self.exhausted = 0, False
         while True:
             yield (error := self.error())
             size = len(self.basis)
-            self.exhausted = idle == _IDLE_ROUNDS
             if size >= limit or self.exhausted:
                 return
             enough = int(min(self.goal(error) + _SPARE * size + 2, limit))
@@ -72,3 +71,4 @@ class Growth(ABC):
             else:
                 self._record()
             idle = 0 if len(self.basis) > size else idle + 1
+            self.exhausted |= idle == _IDLE_ROUNDS

@@ -106,6 +106,8 @@ def require_range(inside: np.ndarray) -> None:
 class Problem:
     """All elements come out times `scaling.factor`, which cancels in the eigenproblem."""
 
+    allowance = 1.0  # the rounding that is assumed, over the usual one
+
     def __init__(self, system: System, space: Space, backend: Backend, scaling: Scaling) -> None:
         self.system, self.space, self.backend, self.scaling = system, space, backend, scaling
         state = self.state = space.state
@@ -142,7 +144,7 @@ class Problem:
 
     @property
     def precision(self) -> Precision:
-        return PRECISIONS[self.backend.words]
+        return Precision(self.allowance * PRECISIONS[self.backend.words].error)
 
     def plan(self, operator: operators.Operator, *, symmetric: bool = True) -> Plan:
         return Plan(

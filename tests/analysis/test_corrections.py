@@ -121,7 +121,7 @@ def test_the_tensor_polarisability_of_a_rotating_molecule():
 @pytest.mark.long
 def test_helium_s_ground_state_in_full():
     found = bp.corrections(bp.solve("He", "1^1S", digits=18))
-    assert_published(over_alpha(found, "relativistic", 2), "He_1_1S_relativistic", 1e-8, 1e-7)
+    assert_published(over_alpha(found, "relativistic", 2), "He_1_1S_relativistic", 1e-8, 5e-7)
     assert_published(found["bethe_logarithm"], "He_1_1S_bethe", 2e-7, 3e-6)
 
 

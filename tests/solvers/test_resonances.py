@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import bipolar_gpu as bp
+from bipolar_gpu.search.selection import Selector
 from tests.support.references import CASES, problem
 
 ELECTRONIC = ["He_2s2_1S", "He_2s3s_3S", "He_2s2p_1P", "He_2p2_1D", "Hm_2s2_1S"]
@@ -159,3 +160,22 @@ def test_antiprotonic_helium():
     print(f"\n{described(found)}")
     assert found.uncertainty < 1e-10 and found.width_uncertainty < found.width / 20
     assert_covers(found, "pbar4He_34_32")
+
+
+def test_a_resonance_outlives_the_end_of_the_arithmetic(monkeypatch):
+    advance = Selector.advance
+
+    def fail(*_):
+        raise bp.PrecisionError("no shift is low enough")
+
+    def intrude(self, limit):
+        if len(self.factor.basis) < 650:
+            return advance(self, limit)
+        monkeypatch.setattr("bipolar_gpu.solvers.resonance.pole.RotatedFactor", fail)
+        return self.factor.basis[:1]
+
+    start = bp.resonance("He", "1S", near=-0.78, digits=6)
+    monkeypatch.setattr(Selector, "advance", intrude)
+    found = bp.resume(start, digits=14)
+    assert not found.converged and "arithmetic ran out" in found.notes[-1]
+    assert_covers(found, "He_2s2_1S")

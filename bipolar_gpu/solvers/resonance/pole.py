@@ -3,12 +3,14 @@
 import math
 
 from ...model.basis import Basis
+from ...model.errors import PrecisionError
 from ...search.shells import ShellProposer
 from ...spectrum.rotation import RotatedFactor, RotatedRoot
 from ..estimate import LEAST_SIZE, WINDOW
 from ..growth import Growth
 
 _SLOWEST = 0.8
+_LEAP = 10
 _OTHER_ANGLE = 0.9  # of the one that the basis was grown for
 
 
@@ -22,6 +24,7 @@ class PoleGrowth(Growth):
     ) -> None:
         super().__init__(proposer, history)
         self.angle = proposer.angle
+        self._drifts: dict[int, float] = {}
         self.rotated = RotatedFactor(self.problem, basis, proposer.shift, self.energy_scale)
         self._settle(self.rotated.follow(self.angle, energy))
 
@@ -31,25 +34,41 @@ class PoleGrowth(Growth):
         self.selector.release()
         self.selector.attach(self.rotated)
         self.history[len(self.basis)] = root.energy
+        self._drifts[len(self.basis)] = root.drift
 
     def _admit(self, intruders: Basis) -> None:
         """They reach below the shift, which has to fall."""
         basis, shift = self.basis + intruders, self.rotated.sigma - self.energy_scale / 2
-        self.rotated = RotatedFactor(self.problem, basis, shift, self.energy_scale)
-        self._settle(self.rotated.follow(self.angle, self.root.energy))
+        try:
+            self.rotated = RotatedFactor(self.problem, basis, shift, self.energy_scale)
+        except PrecisionError:  # no shift helps, so it was rounding; the last root stands
+            self.exhausted = True
+        else:
+            self._settle(self.rotated.follow(self.angle, self.root.energy))
 
     def _record(self) -> None:
         self.rotated.border()
         self._settle(self.rotated.follow(self.angle, self.root.energy, self.root.vector))
 
+    def _disturbed(self) -> set[int]:
+        """The sizes at which a stray root passed by: the drift leapt up, and fell again."""
+        sizes, drifts = list(self._drifts), list(self._drifts.values())
+        return {
+            sizes[n]
+            for n in range(1, len(sizes) - 1)
+            if drifts[n] > _LEAP * max(drifts[n - 1], drifts[n + 1])
+        }
+
     def error(self) -> float:
         """From the greatest moves over the last two windows, and the drift with the angle."""
         size, energy = len(self.basis), self.root.energy
-        if size < LEAST_SIZE or min(self.history) > size / WINDOW**2:
+        disturbed = self._disturbed()
+        history = {n: e for n, e in self.history.items() if n not in disturbed}
+        if size < LEAST_SIZE or min(history) > size / WINDOW**2:
             return math.inf
         last, before = (
-            max(abs(e - energy) for n, e in self.history.items() if n >= edge)
-            for edge in (max(n for n in self.history if n <= size / WINDOW**k) for k in (1, 2))
+            max(abs(e - energy) for n, e in history.items() if n >= edge)
+            for edge in (max(n for n in history if n <= size / WINDOW**k) for k in (1, 2))
         )
         ratio = min(last / before, _SLOWEST) if before else 0.0
         growth = max(last, before / 40) * (1 + 2 * ratio / (1 - ratio))
