@@ -1,4 +1,4 @@
-"""Where metastable helium does not feel light: 413.03828 nm, before any correction."""
+"""Where metastable helium does not feel light: 413.03828(3) nm, before any correction."""
 
 import bipolar_gpu as bp
 
