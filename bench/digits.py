@@ -82,7 +82,7 @@ def compare(earlier: Path, cases: list[tuple[str, str, int]], seeds: int) -> str
         )
         ratios.append(seconds[0] / seconds[1])
         rows.append((" ".join(case[:2]), case[2], *map(round, sizes), *seconds, ratios[-1]))
-        print(rows[-1], file=sys.stderr)
+        print(rows[-1][0], file=sys.stderr)
     header = "state", "digits", "N then", "N now", "seconds then", "seconds now", "ratio"
     return f"{table(header, rows)}\n\nGeometric mean: {statistics.geometric_mean(ratios):.3g}"
 
