@@ -82,10 +82,12 @@ class Singular:
         return float(self._system.reduced_mass(d)) * residual / math.pi
 
     def inverse_square(self, d: int) -> np.ndarray:
-        return self._power(max(d, self._first), max(d, self._first))
+        d = max(d, self._first)
+        return self._power(d, d)
 
     def contact(self, d: int) -> np.ndarray:
-        return self._direct(max(d, self._first)) + self._excess(max(d, self._first))
+        d = max(d, self._first)
+        return self._direct(d) + self._excess(d)
 
     def inverse_cube(self, d: int) -> np.ndarray:
         """Araki and Sucher's finite part."""
@@ -103,17 +105,16 @@ class Singular:
         """
         mass = self.masses[i]
         total = self._energy * self.plain(operators.momentum_form([(1, i, i)]))
-        mirrored = self._first and i == 2
-        for d, q in enumerate(self.strengths):
-            if q := q * (0, 2, 1)[d] if mirrored else q:
-                total -= q * self.mean("p^4", relativistic.square_over(i, d))
+        counts = (0, 2, 1) if self._first and i == 2 else (1, 1, 1)
+        for d, (count, q) in enumerate(zip(counts, self.strengths, strict=True)):
+            if count and q:
+                total -= count * q * self.mean("p^4", relativistic.square_over(i, d))
         total *= 2 * mass
         for d in (d for d in range(3) if d != i):
             other, same = self.masses[sum(MEMBERS[d]) - i], max(d, self._first)
             if math.isfinite(other):
-                total -= (
-                    mass / other * (self.rough if other > _HEAVY * mass else self)._crossed(same)
-                )
+                source = self.rough if other > _HEAVY * mass else self
+                total -= mass / other * source._crossed(same)
             lever = mass - 2 * float(self._system.reduced_mass(d))
             total += 4 * math.pi * self.strengths[d] * lever * self._excess(same)
         return total

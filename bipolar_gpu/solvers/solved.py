@@ -67,9 +67,9 @@ class Solved:
             raise InputError(
                 "the coefficients are not normalised, so they were altered; solve again"
             )
-        unscale = square_root(problem.scaling.factor)
+        self._unscale = square_root(problem.scaling.factor)
         self._basis, self._saved = basis, vector
-        self._vectors, self.energies = [vector * unscale], [Fraction(result.energy)]
+        self._vectors, self.energies = [vector * self._unscale], [Fraction(result.energy)]
         if not alone and size >= _LEAST_SIZE + 2 * result.state.root:
             self._add_smaller(_SHARES)
 
@@ -80,8 +80,7 @@ class Solved:
             guess = energy, CLOSEST * abs(energy), self._saved[:count]
             root = solve_basis(self._problem, self._basis[:count], abs(energy), guess)
             padding = DoubleDouble.from_floats(np.zeros(size - len(root.vector)))
-            unscale = square_root(self._problem.scaling.factor)
-            self._vectors.append(root.vector.joined(padding) * unscale)
+            self._vectors.append(root.vector.joined(padding) * self._unscale)
             self.energies.append(root.energy)
 
     def rough(self) -> "Solved":
