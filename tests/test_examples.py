@@ -1,26 +1,106 @@
+"""Each example runs, and the numbers that it prints are right.
+
+A seeded run takes different paths on different CPUs, so a printed number is held to the precision
+that the example asks for, and never to the digits of one run.
+"""
+
+import math
 import runpy
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
+from tests.support.printed import numbers_after
+from tests.support.references import CASES, value
+
 EXAMPLES = sorted((Path(__file__).parents[1] / "examples").glob("*.py"))
-EXPECTED = {
-    "01": "-4.9933510777800173626",
-    "02": "2191.1 cm^-1",
-    "03": "-2.84765625000000000000",
-    "04": "0.1300878971013404268",
-    "05": "-2.61485",
-    "06": "polarisability 1.38319",
-    "07": "einstein_a 1.7989",
-    "08": "-0.262005",
-    "09": "-2.1752293782367",
-    "10": "j)",
-    "11": "Li+ 2^3P 0 -5.0277156",
-    "12": "L = 2: 103 eV",
-    "13": "-0.77786763",
-    "14": "total 2767",
-    "15": "413.0383",
-}
+DEBYE_HELIUM = "-2.61485"  # recalled: Kar and Ho (2005), for a screening length of 10 bohr
+
+
+def assert_near(printed, exact, tolerance):
+    assert abs(printed - Fraction(exact)) <= tolerance
+
+
+def assert_within_its_uncertainty(printed, name, limit):
+    """The first two numbers are a value and its uncertainty, which must be below the limit."""
+    exact, slack = value(name)
+    assert_near(printed[0], exact, printed[1] + slack)
+    assert printed[1] < limit
+
+
+def check_01(out):
+    assert_within_its_uncertainty(numbers_after(out), "Li+_2_1P", 5e-20)
+
+
+def check_02(out):
+    """Relativity and QED, which the example leaves out, add 0.03 cm^-1; it prints one decimal."""
+    assert_near(numbers_after(out, "v = 1:")[0], value("H2p_fundamental")[0], 0.08)
+
+
+def check_03(out):
+    assert numbers_after(out)[0] == Fraction(-729, 256)
+
+
+def check_04(out):
+    assert_near(numbers_after(out)[0], "0.13008789710134042682", 1e-20)
+
+
+def check_05(out):
+    assert_near(numbers_after(out)[0], DEBYE_HELIUM, 5e-6)
+
+
+def check_06(out):
+    assert_within_its_uncertainty(numbers_after(out, "r31^1"), "He_1_1S_<r31>", 1e-10)
+    assert_within_its_uncertainty(numbers_after(out, "polarisability"), "He_1_1S_alpha", 1e-8)
+
+
+def check_07(out):
+    assert_near(numbers_after(out, "f_length")[0], value("He_f_1_1S-2_1P")[0], 2e-6)
+
+
+def check_08(out):
+    assert 0 < numbers_after(out)[0] - value("Psm_1S_long")[0] < 1e-8
+
+
+def check_09(out):
+    assert_within_its_uncertainty(numbers_after(out.splitlines()[1]), "He_2_3S", 2e-16)
+
+
+def check_10(out):
+    """1s2p, with the inner electron at Z = 2 and the outer at Z = 1, is good to some per cent."""
+    inner = math.sqrt(8 / math.pi) * math.exp(-2 * 0.5)
+    outer = 4 * math.exp(-4 / 2) / math.sqrt(32 * math.pi)
+    assert abs(complex(out)) == pytest.approx(inner * outer / math.sqrt(2), rel=0.02)
+
+
+def check_11(out):
+    assert 0 < numbers_after(out, "Li+ 2^3P 0")[0] - value("tableIII_Li+_2_3P")[0] < 5.1e-8
+
+
+def check_12(out):
+    """The five levels of dt-mu in eV, recalled from the literature, to the three digits printed."""
+    bindings = [number for L in range(3) for number in numbers_after(out, f"L = {L}:")]
+    assert bindings == pytest.approx([319.14, 34.83, 232.47, 0.660, 102.65], rel=5e-3, abs=0.03)
+
+
+def check_13(out):
+    for line, name in zip(out.splitlines(), ("He_2s2_1S", "Hm_2s2_1S"), strict=False):
+        assert_within_its_uncertainty(numbers_after(line), name, 1e-6)
+        width, uncertainty = numbers_after(line, "width")[:2]
+        assert_near(width, 2 * Fraction(CASES[name]["half_width"]), uncertainty)
+
+
+def check_14(out):
+    """The QED shift is 5234 MHz, so the line would be far outside its estimate without it."""
+    total, omitted = (numbers_after(out, key)[0] for key in ("total", "omitted"))
+    assert abs(total - value("4He_2_3S-2_3P")[0] / 1000) < omitted < 300
+
+
+def check_15(out):
+    """The reference's uncertainty, and half of the last digit printed."""
+    exact, slack = value("He_2_3S_tune_out")
+    assert_near(numbers_after(out)[0], exact, slack + Fraction("5e-6"))
 
 
 @pytest.mark.parametrize("script", EXAMPLES, ids=lambda script: script.stem)
@@ -28,4 +108,4 @@ def test_example(script, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("sys.argv", [str(script)])
     runpy.run_path(str(script), run_name="__main__")
-    assert EXPECTED[script.name[:2]] in capsys.readouterr().out
+    globals()[f"check_{script.name[:2]}"](capsys.readouterr().out)

@@ -138,6 +138,10 @@ def test_all_pairs_integrals(card):
 @needs_compiler
 @pytest.mark.skipif(SANITIZED or sys.platform != "linux", reason="needs Linux, and runs only once")
 def test_under_address_sanitizer():
+    import resource
+
+    if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+        pytest.skip("the sanitizer reserves terabytes of addresses, which ulimit -v forbids")
     libraries = [
         subprocess.check_output(["g++", f"-print-file-name={name}"], text=True).strip()
         for name in ("libasan.so", "libstdc++.so")

@@ -20,7 +20,7 @@ def problem(name):
 def value(name):
     """(value, its own error), in hartree for energies. The last two digits are not trusted."""
     case = CASES[name]
-    unit = Fraction(case["masses"][2]) if "muon" in case["units"] else 1
+    unit = Fraction(case["masses"][2]) if "muon" in case.get("units", "") else 1
     last = Fraction(10) ** Decimal(case["value"]).as_tuple().exponent
     return Fraction(case["value"]) * unit, Fraction(case.get("uncertainty", 10 * last)) * unit
 
