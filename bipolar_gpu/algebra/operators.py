@@ -155,6 +155,18 @@ def potential(system: System) -> Operator:
     )
 
 
+def potential_size(system: System) -> Operator:
+    """The sum of the absolute values of the pair potentials' terms, other than those in 1/r."""
+    return combination(
+        *(
+            (abs(Fraction(term.c)), distance_power(d, term.n, Fraction(term.mu)))
+            for d, pair in enumerate(system.potentials)
+            for term in pair.terms
+            if term.n >= 0
+        )
+    )
+
+
 def hamiltonian(system: System) -> Operator:
     """H - sigma S, with sigma as the run-time parameter."""
 

@@ -102,16 +102,19 @@ class BallSums:
                     totals[which] += (column * weight).real * len(bras[j])
             return [(to_fraction(total), to_fraction(total.rad())) for total in totals]
 
-    def diagonal_norms(self) -> Iterator[Fraction]:
-        """c_i^2 S_ii, for real functions without exchange symmetry."""
-        rows = (
-            self._basis.channels.tolist(),
-            self._basis.exponents.real.tolist(),
-            self._coefficients,
-        )
-        for (l1, l2), exponents, coefficient in zip(*rows, strict=True):
-            (piece,) = self._elements[1]((l1, l2), (l1, l2))
+
+def diagonal_terms(
+    operator: operators.Operator, state: State, basis: Basis, coefficients: Sequence[Decimal]
+) -> Iterator[Fraction]:
+    """Yield c_i^2 <i|operator|i> for a potential, without oscillation or exchange symmetry."""
+    space = Space(State(state.L, state.parity), basis.frame)
+    pieces = cache(element(operator, space, space))
+    rows = basis.channels.tolist(), basis.exponents.real.tolist(), coefficients
+    for (l1, l2), exponents, coefficient in zip(*rows, strict=True):
+        total = Fraction(0)
+        for piece in pieces((l1, l2), (l1, l2)):
+            summed = [2 * Fraction(e) + mu for e, mu in zip(exponents, piece.decay, strict=True)]
             (polynomial,) = piece.polynomials.values()
-            total = sum(map(Fraction, exponents))
-            value = polynomial(*(rational(1 / (2 * (total - Fraction(e)))) for e in exponents))
-            yield to_fraction(value) * piece.factor.approximate() * Fraction(coefficient) ** 2
+            value = polynomial(*(rational(1 / (sum(summed) - each)) for each in summed))
+            total += to_fraction(value) * piece.factor.approximate()
+        yield total * Fraction(coefficient) ** 2

@@ -11,13 +11,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from ..algebra import operators
 from ..model.numbers import held_digits, round_up, to_decimal, whole
 from ..model.result import Result
-from ..model.state import State
 from ..solvers.solved import rounding_bounds
 from ..storage.disk import FilePath
 from ..storage.results import as_result
-from .balls import BallSums, Interval
+from .balls import BallSums, Interval, diagonal_terms
 
 _COLUMNS = 16  # in one job
 _PARALLEL_FROM = 250  # functions: fewer take less time than starting processes
@@ -61,12 +61,10 @@ def _shares(result: Result, jobs: list[range], processes: int) -> Iterator[list[
         pool.shutdown(cancel_futures=True)
 
 
-def _term_norms(result: Result) -> np.ndarray:
-    """How large the terms are that cancel in the norm."""
-    system, envelope = result.system, result.basis.envelope()
-    plain = State(result.state.L, result.state.parity)
-    sums = BallSums(system, plain, envelope, result.coefficients)
-    return np.array([float(min(value, Fraction(10**200))) for value in sums.diagonal_norms()])
+def _term_sizes(result: Result, operator: operators.Operator) -> np.ndarray:
+    """Return how large the terms are that cancel in the mean of an operator."""
+    terms = diagonal_terms(operator, result.state, result.basis, result.coefficients)
+    return np.array([float(min(value, Fraction(10**200))) for value in terms])
 
 
 def _statement(result: Result) -> str:
@@ -104,7 +102,11 @@ def verify(
         nothing = Decimal("inf")
         return Certificate(nothing, False, nothing, Decimal(0), Decimal(1), "The function is zero.")
     bound = max((h + h_radius) / (s + s_radius), (h + h_radius) / (s - s_radius))
-    norm_rounding, energy_rounding = rounding_bounds(result, _term_norms(result))
+    norm_rounding, energy_rounding = rounding_bounds(
+        result,
+        _term_sizes(result, operators.overlap),
+        _term_sizes(result, operators.potential_size(result.system)),
+    )
     difference, tolerance = Fraction(result.energy) - h / s, 4 * energy_rounding
     consistent = abs(difference) <= tolerance and abs(s - 1) <= 4 * norm_rounding
     return Certificate(

@@ -15,6 +15,7 @@ from ..model.potential import Potential
 
 _SCAN_SIZE = 24
 _SIZES = (48, 96, 160)
+_STEEP = 1e9  # the greatest eigenvalue, over the scale of the lowest, that float64 can bear
 
 
 @dataclass(frozen=True)
@@ -92,17 +93,42 @@ def _rounded(matrix: arb_mat) -> np.ndarray:
     return np.array([float(x) for x in matrix.entries()]).reshape(matrix.nrows(), -1)
 
 
-def _lowest(matrix: arb_mat) -> tuple[Fraction, arb_mat]:
-    """The lowest eigenpair: float64, then Newton corrections against the precise matrix."""
+def _floor(potential: Potential, mass: Fraction, decays: list[float]) -> float:
+    """Return an energy below every level, since Hardy's inequality puts T above 1 / 8 m r^2."""
+    r = np.geomspace(0.01 / max(decays), 100 / min(decays), 2000)
+    terms = (float(c) * r**n * np.exp(-float(mu) * r) for c, n, mu in potential.terms)
+    least = (sum(terms) + 1 / (8 * float(mass) * r**2)).min()
+    return float(least - abs(least) - min(decays) ** 2 / mass)
+
+
+def _solved(matrix: arb_mat, shift: float, right: arb_mat) -> arb_mat:
+    """Return (matrix - shift)^-1 times `right`."""
+    shifted = arb_mat(matrix)
+    for n in range(matrix.nrows()):
+        shifted[n, n] -= shift
+    return shifted.solve(right, algorithm="approx")
+
+
+def _rough_lowest(matrix: arb_mat, floor: float) -> tuple[float, np.ndarray]:
+    """Return the lowest eigenpair to float64 accuracy.
+
+    A steep potential gives eigenvalues so large that their rounding would bury the lowest. The
+    inverse of H - floor has that one as its greatest, so it is then used in place of H.
+    """
     values, vectors = scipy.linalg.eigh(_rounded(matrix))
-    vector = arb_mat([[x] for x in vectors[:, 0].tolist()])
-    for _ in range(3):
-        product = matrix * vector
-        energy = (vector.transpose() * product)[0, 0] / (vector.transpose() * vector)[0, 0]
-        residual = vectors[:, 1:].T @ _rounded(product - vector * energy)[:, 0]
-        step = vectors[:, 1:] @ (residual / (values[1:] - values[0]))
-        vector -= arb_mat([[x] for x in step.tolist()])
-    return to_fraction(energy), vector
+    if values[-1] < _STEEP * (values[1] - values[0]) and values[-1] < _STEEP * abs(floor):
+        return float(values[0]), vectors[:, 0]
+    identity = arb_mat(np.eye(matrix.nrows()).tolist())
+    inverses, vectors = scipy.linalg.eigh(_rounded(_solved(matrix, floor, identity)))
+    return floor + 1 / inverses[-1], vectors[:, -1]
+
+
+def _lowest(matrix: arb_mat, floor: float) -> tuple[Fraction, arb_mat]:
+    """Return the lowest eigenpair: in float64, and then by a step of inverse iteration."""
+    rough, start = _rough_lowest(matrix, floor)
+    vector = _solved(matrix, rough - 1e-15 * abs(floor), arb_mat([[x] for x in start.tolist()]))
+    vector /= (vector.transpose() * vector)[0, 0].sqrt()
+    return to_fraction((vector.transpose() * matrix * vector)[0, 0]), vector
 
 
 @cache
@@ -114,12 +140,11 @@ def lowest_level(potential: Potential, mass: Fraction, l: int) -> Level | None:
         decay = -Fraction(potential.terms[0].c) * mass / (l + 1)
         return Level(-(decay**2) / (2 * mass), 0.0, float(decay), l + 1)
     decays = natural_decays(potential, mass)
-    low, high = min(decays) / 100, max(decays) * 3
+    low, high, floor = min(decays) / 100, max(decays) * 3, _floor(potential, mass, decays)
     with ctx.workprec(900):
 
         def coarse(decay: float) -> float:
-            matrix = _rounded(_matrices(potential, mass, l, decay, _SCAN_SIZE)[0])
-            return float(scipy.linalg.eigvalsh(matrix)[0])
+            return _rough_lowest(_matrices(potential, mass, l, decay, _SCAN_SIZE)[0], floor)[0]
 
         grid = np.geomspace(low, high, min(60, 2 + int(2 * math.log2(high / low))))
         energies = np.array([coarse(decay) for decay in grid])
@@ -128,7 +153,7 @@ def lowest_level(potential: Potential, mass: Fraction, l: int) -> Level | None:
         previous = Fraction(energies.min())
         for size in _SIZES:
             matrix, radius = _matrices(potential, mass, l, best, size)
-            energy, vector = _lowest(matrix)
+            energy, vector = _lowest(matrix, floor)
             error, previous = abs(float(previous - energy)), energy
             if error <= 1e-26 * abs(energy):
                 break

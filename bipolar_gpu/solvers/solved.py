@@ -40,14 +40,19 @@ def memory_for(size: int, words: int) -> int:
     return 16 * words * size**2
 
 
-def rounding_bounds(result: Result, norms: np.ndarray) -> tuple[float, float]:
-    """How far the solver's norm and energy may be off, given each term's c^2 <f|f>."""
+def rounding_bounds(
+    result: Result, norms: np.ndarray, potentials: np.ndarray
+) -> tuple[float, float]:
+    """Return how far the solver's norm and energy may be off.
+
+    The arrays hold each term's c^2 <f|f>, and the same for `operators.potential_size`.
+    """
     system = result.system
     masses = np.array([float(system.reduced_mass(d)) for d in range(3)])
     kinetic = (abs(result.basis.exponents) ** 2 / masses).sum(axis=1) / 2
     energies = kinetic + survey(system, result.state).energy_scale
     rounding = PRECISIONS[result.words].rounding
-    return rounding * norms.sum(), rounding * (norms @ energies)
+    return rounding * norms.sum(), rounding * (norms @ energies + potentials.sum())
 
 
 class Solved:

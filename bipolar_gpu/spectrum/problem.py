@@ -121,8 +121,9 @@ class Problem:
         self.hamiltonian = self.plan(operators.hamiltonian(self.system))
         self.overlap = self.plan(operators.overlap)
         plain = self.space._replace(state=replace(self.state, exchange=None))
-        self._norm = Plan(
-            element(operators.overlap, plain, plain), self.scaling, self.backend.words
+        self._norm, self._potential_size = (
+            Plan(element(operator, plain, plain), self.scaling, self.backend.words)
+            for operator in (operators.overlap, operators.potential_size(self.system))
         )
 
     @cached_property
@@ -169,9 +170,17 @@ class Problem:
     def magnitudes(
         self, basis: Basis, energy: float, norms: np.ndarray | None = None
     ) -> np.ndarray:
-        """The size of the terms in each diagonal element of H - E S, which sets its rounding."""
+        """The size of the terms in each diagonal element of H - E S, which sets its rounding.
+
+        A potential in 1/r is no larger than the kinetic energy and `energy` together. Another may
+        be: a steep wall in a diffuse function, or a hard core in a tight one.
+        """
         kinetic = abs(basis.exponents) ** 2 @ self._inverse_masses / 2
-        return (self.norms(basis) if norms is None else norms) * (kinetic + abs(energy))
+        sizes = (self.norms(basis) if norms is None else norms) * (kinetic + abs(energy))
+        if all(term.n < 0 for potential in self.system.potentials for term in potential.terms):
+            return sizes
+        envelope = basis.envelope()
+        return sizes + linalg.paired(self.backend, self._potential_size, envelope, envelope).hi
 
     def matrices(self, basis: Basis) -> tuple[Matrix, Matrix]:
         """The upper triangles of H and S."""
