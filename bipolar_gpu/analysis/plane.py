@@ -6,17 +6,17 @@ import numpy as np
 
 from ..backends.session import on_device
 from ..model.resonance import Resonance, Resonances
-from ..solvers.resonance.spectrum import rotated_spectrum
+from ..solvers.resonance.plane import rotated_spectrum
 
 
 def draw_plane(axes: Any, found: Resonance | Resonances) -> None:
     """Thresholds, the continua turned about them, a basis's roots, and the resonances."""
     members = [found] if isinstance(found, Resonance) else list(found)
     ends = [float(found.energy)] if isinstance(found, Resonance) else list(map(float, found.window))
-    edges, angle, roots = on_device(
+    edges, (left, right), angle, roots = on_device(
         lambda backend: rotated_spectrum(found, ends, backend), "cpu", None, 0, 0
     )
-    span = edges[-1] - edges[0]
+    span = right - left
     depth = max([0.3 * span, *(float(each.width) for each in members)])
     for n, edge in enumerate(edges):
         ray = edge + 2 * span * np.array([0, np.exp(-2j * angle)])
@@ -29,7 +29,7 @@ def draw_plane(axes: Any, found: Resonance | Resonances) -> None:
     poles = np.array([complex(each.energy, -each.width / 2) for each in members])
     axes.plot(poles.real, poles.imag, "o", color="C3", fillstyle="none", label="resonances")
     axes.axhline(0, color="k", linewidth=0.5)
-    axes.set(xlim=(edges[0] - span / 20, edges[-1] + span / 20), ylim=(-depth, depth / 12))
+    axes.set(xlim=(left - span / 20, right + span / 20), ylim=(-depth, depth / 12))
     axes.set(
         xlabel="Re E (hartree)", ylabel="Im E (hartree)", title=f"Rotated by {angle:.2f} radians"
     )

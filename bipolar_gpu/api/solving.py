@@ -13,7 +13,9 @@ from ..model.result import Progress, Result
 from ..model.state import MAX_ROOT, State
 from ..model.system import System
 from ..notation.problems import read_problem
+from ..notation.states import other_reading
 from ..search.ordering import as_listed, renumbered, working_order
+from ..solvers.bound.resuming import already_met, at_least
 from ..solvers.bound.run import Run
 from ..solvers.monitor import Monitor
 from ..solvers.request import DEFAULT_DIGITS, Request, bytes_needed
@@ -32,6 +34,7 @@ def _execute(
     threads: int | None,
     save: FilePath | None,
     progress: Callable[[Progress], None] | None,
+    remarks: tuple[str, ...] = (),
 ) -> Result:
     if save is not None:
         check_writable(save)
@@ -41,13 +44,20 @@ def _execute(
     size = max(request.expected_size, earlier.size if earlier else 0)
     choice = choose(device, threads, size, bytes_needed(size, request.likely_words))
 
+    met = already_met(earlier, request) if earlier else None
+
     def work(monitor: Monitor) -> Result:
         resumed = renumbered(earlier, order) if earlier else None
-        return Run(system.permuted(order), state, request, choice, monitor, resumed).execute()
+        return (
+            met or Run(system.permuted(order), state, request, choice, monitor, resumed).execute()
+        )
 
     def present(result: Result) -> Result:
-        result = as_listed(result, order)
-        return replace(result, order=earlier.order) if earlier else result
+        if not earlier:
+            return replace(as_listed(result, order), notes=(*remarks, *result.notes))
+        return met or at_least(
+            earlier, replace(as_listed(result, order), order=earlier.order), request
+        )
 
     return supervised(work, present, choice, save, progress)
 
@@ -73,9 +83,10 @@ def solve(
     run checkpoints to that file as it grows. Ctrl-C raises `Interrupted`, which holds the best
     result so far.
     """
-    system, state = read_problem(system, state, screening)
+    label, (system, state) = state, read_problem(system, state, screening)
     request = Request(digits, size, max_size, seed, optimise)
-    return _execute(system, state, request, None, device, threads, save, progress)
+    remarks = other_reading(label, system)
+    return _execute(system, state, request, None, device, threads, save, progress, remarks)
 
 
 def resume(

@@ -9,9 +9,11 @@ from ..model.frame import Frame
 from ..model.numbers import backed, round_up, to_decimal
 from ..model.potential import PAIRS
 from ..model.resonance import Resonance, Resonances
-from ..model.result import Result
+from ..model.result import Estimate, Result
 from ..model.system import System
-from ..notation.states import describe_state
+from ..notation.states import describe_resonance, describe_state
+from ..search.landscape import survey
+from ..solvers.resonance.stretches import tunnels
 from ..storage.records import text
 from .console import print_table
 
@@ -29,6 +31,10 @@ def _converted(
 ) -> str:
     exact = Fraction(value) * factor
     return backed(to_decimal(exact, 60), round_up(Fraction(error) * factor + abs(exact) * relative))
+
+
+def _with_error(value: Decimal, error: Decimal, factor: Fraction) -> str:
+    return str(Estimate(to_decimal(Fraction(value) * factor), round_up(Fraction(error) * factor)))
 
 
 def _particles(system: System, order: tuple[int, ...]) -> Iterator[tuple[str, str]]:
@@ -100,6 +106,8 @@ def print_result(result: Result, *, succeeded: bool) -> None:
 
 def _pole_lines(found: Resonance) -> Iterator[tuple[str, str]]:
     electronvolts, error = Fraction(constants.ELECTRONVOLTS), found.width_uncertainty
+    if label := describe_resonance(found):
+        yield "Level", label
     yield "Position", f"{backed(found.energy, found.uncertainty)} hartree"
     yield "", f"{_converted(found.energy, found.uncertainty, electronvolts, _UNIT_ERROR)} eV"
     yield "Uncertainty", f"{found.uncertainty:.1e} hartree, and {error:.1e} in the width"
@@ -118,24 +126,45 @@ def _pole_lines(found: Resonance) -> Iterator[tuple[str, str]]:
         )
         shortest = to_decimal(Fraction(constants.SECONDS) / Fraction(error), 2, ROUND_FLOOR)
         yield "Lifetime", f"over {shortest:.1e} s"
+    yield from _height_lines(found)
     yield (
         "Basis",
         f"{found.size} functions, rotated by {found.angle:.2f} radians, seed {found.seed}",
     )
     yield "Time", f"{found.seconds:.2f} s on {found.device}"
-    yield "Status", f"{found.digits} digits {'reached' if found.converged else 'NOT reached'}"
+    verdict = f"{found.digits} digits {'reached' if found.converged else 'NOT reached'}"
+    yield "Status", verdict if found.settled else "NOT known to be the nearest"
     yield from (("Note", note) for note in found.notes)
+
+
+def _height_lines(found: Resonance) -> Iterator[tuple[str, str]]:
+    """Yield a molecule's resonance as its spectroscopists give it: in cm^-1, from the threshold."""
+    land = survey(found.system, found.state)
+    if not tunnels(land, found.state, float(found.energy)):
+        return
+    unit, error = Fraction(constants.WAVENUMBERS), found.width_uncertainty
+    if _muon_mass(found.system):
+        name, unit = "eV", Fraction(constants.ELECTRONVOLTS)
+    else:
+        name = "cm^-1"
+    height = to_decimal(Fraction(found.energy) - Fraction(land.threshold))
+    yield "Above threshold", f"{_with_error(height, found.uncertainty, unit)} {name}"
+    if found.resolved:
+        yield "", f"with a full width of {_with_error(found.width, error, unit)} {name}"
 
 
 def print_resonances(found: Resonance | Resonances) -> None:
     lines = list(_particles(found.system, getattr(found, "order", (0, 1, 2))))
     lines.append(("Symmetry", str(found.state).removesuffix(", root 0")))
     if isinstance(found, Resonance):
-        lines += [("Level", f"n={found.shell},L={found.state.L}")] if found.shell else []
+        lines += [("Nearest to", f"{found.near} hartree")] if found.near is not None else []
         lines += _pole_lines(found)
     else:
-        lines.append(("Window", "{} to {} hartree".format(*found.window)))
-        lines += [("Found", str(len(found) or "none")), *(("Note", note) for note in found.notes)]
+        count = str(len(found) or "none")
+        if not found.settled:
+            count = f"{len(found)} so far; the window was NOT searched in full"
+        lines += [("Window", "{} to {} hartree".format(*found.window)), ("Found", count)]
+        lines += [("Note", note) for note in found.notes]
         for each in found:
             lines += [("", ""), *_pole_lines(each)]
     print_table(lines)

@@ -36,14 +36,22 @@ def resonance(
     words: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[SYSTEM] [STATE]", help="He, H-, pbar4He, ...; and 1S, 1Po or n=34,L=32."
+            metavar="[SYSTEM] [STATE]",
+            help="He, H-, H2+, pbar4He, ...; and 1Po, 2s2p 1P, v=17,L=7 or n=34,L=32.",
         ),
     ] = None,
     near: Annotated[
-        str | None, typer.Option(metavar="E", help="Find the one nearest this energy.")
+        str | None,
+        typer.Option(
+            metavar="E",
+            help="Find the one nearest -0.69 (hartree), or 60.15eV above the ground state.",
+        ),
     ] = None,
     between: Annotated[
-        str | None, typer.Option(metavar="LOW,HIGH", help="Find all in this window.")
+        str | None,
+        typer.Option(
+            metavar="LOW,HIGH", help="Find all in this window, as in -0.7,-0.6 or 57eV,64eV."
+        ),
     ] = None,
     masses: options.Masses = None,
     charges: options.Charges = None,
@@ -52,10 +60,14 @@ def resonance(
     parity: options.Parity = None,
     exchange: options.Exchange = None,
     digits: Annotated[
-        int | None, typer.Option(help="Digits of |E| to reach; by default 12, or 11 for n and L.")
+        int | None,
+        typer.Option(
+            help="Digits of |E| to reach; by default 12, or 11 for n and L, and 9 for v and L."
+        ),
     ] = None,
     max_size: Annotated[
-        int | None, typer.Option(help="Give up at this many functions; by default 4000.")
+        int | None,
+        typer.Option(help="Give up at this many functions; by default 4000, or 1800 in a scan."),
     ] = None,
     seed: options.Seed = None,
     device: Device = None,
@@ -66,8 +78,8 @@ def resonance(
 ) -> None:
     """Compute positions and widths of resonances, by complex rotation.
 
-    Exits with 0 on success, also for an empty window, 2 on bad input, and 3 if the digits were
-    not reached or --near found none.
+    Exits with 0 on success, also for a window that was searched and is empty; 2 on bad input; and
+    3 if the digits were not reached, part of the window was not searched, or none was found.
     """
     from ..storage.results import summary
     from .report import print_resonances

@@ -112,6 +112,11 @@ class Basis:
         twins[a[same]], twins[b[same]] = b[same], a[same]
         return twins
 
+    def without(self, other: Basis) -> Basis:
+        """Return the functions whose exponents the other basis does not have."""
+        taken = set(map(tuple, other.exponents.tolist()))
+        return self[np.flatnonzero([tuple(row) not in taken for row in self.exponents.tolist()])]
+
     def envelope(self) -> Basis:
         """The functions without their oscillation."""
         return Basis(self.channels, self.exponents.real, frame=self.frame)

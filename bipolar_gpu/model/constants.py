@@ -18,7 +18,8 @@ ELECTRON_ENERGY = 510998.95069  # eV, at rest
 ELECTRONVOLTS = Decimal("27.211386245981")  # in one hartree
 WAVENUMBERS = Decimal("219474.63136314")  # cm^-1 in one hartree
 MEGAHERTZ = Decimal("6579683920.4999")  # in one hartree
-UNIT_ERROR = 1.1e-12  # relative, of those three
+NANOMETRES = Decimal("45.563352529132")  # the wavelength in vacuum of a photon of one hartree
+UNIT_ERROR = 1.1e-12  # relative, of those four
 BOHR = 52917.7210544  # fm
 ANOMALY = Decimal("0.00115965218046")  # of the electron's magnetic moment
 # Charge, its root-mean-square radius and that one's error in fm, and whether the spin is 1/2.

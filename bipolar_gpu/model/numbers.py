@@ -53,7 +53,14 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def exact(value: Any, what: str, *, infinite: bool = False, max_exponent: int = 60) -> Decimal:
+def exact(
+    value: Any,
+    what: str,
+    *,
+    infinite: bool = False,
+    max_exponent: int = 60,
+    remedy: str = "give a decimal number such as 1.5",
+) -> Decimal:
     """Read a number exactly as typed; a float stands for its shortest decimal text."""
     try:
         text = plain_signs(str(value).strip()).replace("∞", "inf")
@@ -63,7 +70,7 @@ def exact(value: Any, what: str, *, infinite: bool = False, max_exponent: int = 
     except InputError:
         raise
     except (InvalidOperation, ValueError):
-        raise InputError(f"{what} is {shown(value)}; give a decimal number such as 1.5") from None
+        raise InputError(f"{what} is {shown(value)}; {remedy}") from None
     if number.is_nan() or (number.is_infinite() and not infinite):
         raise InputError(f"{what} is {shown(value)}; give a finite number")
     if not number:

@@ -24,7 +24,9 @@ class Resonance:
     """A pole at energy - i width / 2, in hartree. Neither number is a bound.
 
     A width that is not `resolved` is 0, and `width_uncertainty` is then its upper limit.
-    `state.root` means nothing. `shell` is that of the heavy pair, if the level was named by it.
+    `state.root` means nothing. `shell` is that of the heavy pair, if the level was named by it,
+    and `vibration` is v, if it is known to be that quasi-bound level of a molecule. If it was
+    sought `near` an energy, `settled` says whether every nearer energy was searched.
     """
 
     system: System
@@ -44,6 +46,14 @@ class Resonance:
     order: tuple[int, ...]
     basis: Basis = field(repr=False)
     history: tuple[Pole, ...] = field(repr=False)
+    vibration: int | None = None
+    near: Decimal | None = None
+    settled: bool = True
+
+    @property
+    def pole(self) -> complex:
+        """The complex energy, with the width as computed even if it is not resolved."""
+        return complex(self.energy, -self.history[-1].width / 2)
 
     @property
     def size(self) -> int:
@@ -60,24 +70,36 @@ class Resonance:
         return f"{position} hartree, width {text} (N = {self.size})"
 
 
-class Resonances(list[Resonance]):
-    """Those of a `window`, by energy. `notes` say what was left out.
+Interval = tuple[Decimal, Decimal]
 
-    `settled` is false if the search itself fell short.
+
+class Resonances(list[Resonance]):
+    """The resonances of a `window`, in rising order.
+
+    `unsearched` lists the parts of the window that may hold others, and `notes` say why. The search
+    has `settled` if there is no such part. A file of release 0.2 does not say, and gives None.
+    `request` holds the digits and the seed that were asked for, which a resumed search keeps.
     """
+
+    unsearched: tuple[Interval, ...] | None = None
+    request: tuple[int, int] | None = None
 
     def __init__(
         self,
         found: Iterable[Resonance],
         system: System,
         state: State,
-        window: tuple[Decimal, Decimal],
+        window: Interval,
         settled: bool,
         notes: Iterable[str],
+        unsearched: Iterable[Interval] | None = None,
+        request: tuple[int, int] | None = None,
     ) -> None:
         super().__init__(found)
         self.system, self.state, self.window = system, state, window
         self.settled, self.notes = settled, tuple(notes)
+        self.unsearched = None if unsearched is None else tuple(unsearched)
+        self.request = request
 
     @property
     def converged(self) -> bool:

@@ -26,6 +26,12 @@ def element_words() -> dict[str, int]:
     return words | {periodictable.elements[z].name: z for z in SYMBOLS} | _SPELLINGS
 
 
+def has_isotope(z: int, a: int) -> bool:
+    import periodictable
+
+    return a in periodictable.elements[z].isotopes
+
+
 def nuclear_mass(z: int, a: int) -> str:
     """In electron masses: CODATA's, or the atom's (AME 2020) less its electrons.
 
@@ -37,7 +43,7 @@ def nuclear_mass(z: int, a: int) -> str:
     import periodictable
 
     element = periodictable.elements[z]
-    if a not in element.isotopes:
+    if not has_isotope(z, a):
         raise InputError(
             f"there is no isotope {a}{SYMBOLS[z]}; give a mass number from "
             f"{min(element.isotopes)} to {max(element.isotopes)}, or masses and charges"

@@ -1,15 +1,16 @@
 """A problem as calls, the command line and job files spell it: by names, or number by number."""
 
-from collections.abc import Callable, Collection
-from decimal import Decimal
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from ..model.errors import InputError
-from ..model.numbers import Number, exact, shown
+from ..model.numbers import Number, shown
 from ..model.state import State
 from ..model.system import System
-from .states import parse_shell, parse_state
+from .states import names_vibration, parse_shell, parse_state
 from .systems import named_system
+from .terms import is_atom
 
 
 def _as_system(system: System | str) -> System:
@@ -21,7 +22,11 @@ def _as_system(system: System | str) -> System:
 
 
 def read_problem(
-    system: System | str, state: State | str, screening: Number | None = None
+    system: System | str,
+    state: State | str,
+    screening: Number | None = None,
+    *,
+    resonant: bool = False,
 ) -> tuple[System, State]:
     system = _as_system(system)
     if screening is not None:
@@ -29,32 +34,36 @@ def read_problem(
     if isinstance(state, tuple) and len(state) == 2:  # (v, L)
         state = "({}, {})".format(*state)
     if isinstance(state, str):
-        state = parse_state(state, system)
+        state = parse_state(state, system, resonant=resonant)
     if not isinstance(state, State):
         raise InputError(f"the state is {shown(state)}; give a label such as '2^1P', or a State")
     state.check(system, anywhere=True)
     return system, state
 
 
-def read_resonant(system: System | str, state: State | str) -> tuple[System, State, int | None]:
-    """A symmetry, and the shell if the label is one such as n=34,L=32."""
+class Resonant(NamedTuple):
+    """A symmetry, and the heavy pair's shell or the molecule's vibration if one was named."""
+
+    system: System
+    state: State
+    shell: int | None = None
+    vibration: int | None = None
+
+
+def read_resonant(system: System | str, label: State | str) -> Resonant:
+    """Read a symmetry, a configuration, or a level such as n=34,L=32 or v=17,L=7."""
     system = _as_system(system)
-    if isinstance(state, str) and (level := parse_shell(state, system)):
-        return system, *level
-    system, state = read_problem(system, state)
-    if state.root:
+    text = str(label) if isinstance(label, str | tuple) else ""
+    if level := parse_shell(text, system):
+        return Resonant(system, *level)
+    system, state = read_problem(system, label, resonant=True)
+    if is_atom(system) and state.root:
         raise InputError(
-            "resonances are found by energy; give only their symmetry, as in 1S or 1Po"
+            f"{shown(label)} names a bound level, which solve finds. Resonances are found by "
+            "energy; give only their symmetry, as in 1S or 1Po"
         )
-    return system, state, None
-
-
-def read_window(between: Any) -> tuple[Decimal, Decimal]:
-    ends = between.split(",") if isinstance(between, str) else between
-    if not isinstance(ends, Collection) or len(ends) != 2:
-        raise InputError(f"the window is {shown(between)}; give two energies, as in -0.70,-0.54")
-    low, high = sorted(exact(end, "an end of the window") for end in ends)
-    return low, high
+    named = not is_atom(system) and (state.root or names_vibration(text))
+    return Resonant(system, replace(state, root=0), vibration=state.root if named else None)
 
 
 def read_system(name: str | None, masses: Any, charges: Any) -> System:

@@ -5,6 +5,7 @@ import unicodedata
 
 from ..model.errors import InputError
 from ..model.numbers import shown
+from ..model.resonance import Resonance
 from ..model.state import State
 from ..model.system import System
 from .terms import LETTERS, describe_term, is_atom, parse_term
@@ -12,6 +13,7 @@ from .terms import LETTERS, describe_term, is_atom, parse_term
 _NAMED = r"(\w)\s*\+?\s*=\s*(\d{1,4})"
 _LEVEL = re.compile(rf"\(?\s*{_NAMED}(?:\s*[,; ]\s*{_NAMED})?\s*\)?")
 _PAIR = re.compile(r"[(\[]?\s*(\d{1,4})\s*[,;]\s*(\d{1,4})\s*[)\]]?")
+_MUONIC = 100  # electron masses: a molecule's lightest particle is then a muon, or the like
 _SHELL_KEYS = {"n", "L"}, {"n", "l"}
 _KEYS = {"V": "v", "Ν": "v", "L": "L", "J": "L", "N": "L"}  # the second is a Greek nu
 
@@ -53,7 +55,28 @@ def _has_heavy_atom(system: System) -> bool:
     return attract and system.masses[second] > 50 * system.masses[light]
 
 
-def parse_state(label: str, system: System) -> State:
+def names_vibration(label: str) -> bool:
+    """Return whether a label gives a molecule's v, and not just its rotation."""
+    text = _plain(label)
+    match = _LEVEL.fullmatch(text)
+    keys = [_KEYS.get(match[i].upper()) for i in (1, 3) if match[i]] if match else []
+    return "v" in keys or bool(_PAIR.fullmatch(text))
+
+
+def other_reading(label: object, system: System) -> tuple[str, ...]:
+    """Return a note if the label is a bare pair, which for a muonic molecule is ambiguous."""
+    pair = _PAIR.fullmatch(_plain(str(label))) if isinstance(label, str | tuple) else None
+    if not pair or is_atom(system) or min(system.masses) < _MUONIC:
+        return ()
+    v, L = int(pair[1]), int(pair[2])
+    note = (
+        f"({v},{L}) was read as v={v},L={L}. Papers on muonic molecules write (L,v); "
+        f"for their level, give v={L},L={v}."
+    )
+    return (note,) * (v != L)
+
+
+def parse_state(label: str, system: System, *, resonant: bool = False) -> State:
     if _has_heavy_atom(system) and parse_shell(label, system):
         raise InputError(
             f"{shown(label)} names a resonance, which `bipolar resonance` finds; "
@@ -69,7 +92,7 @@ def parse_state(label: str, system: System) -> State:
         # A lone n is a shell, and no rotation.
         if "?" in numbers or len(numbers) < len(given) or (match[1] == "n" and not whole):
             numbers = {}
-    elif state := parse_term(text, shown(label), system):
+    elif state := parse_term(text, shown(label), system, resonant):
         return state
     if not numbers:
         raise InputError(
@@ -90,3 +113,10 @@ def describe_state(state: State, system: System) -> str | None:
     if state == _rovibrational(system, state.root, state.L):
         return f"v={state.root},L={state.L}"
     return None
+
+
+def describe_resonance(found: Resonance) -> str | None:
+    """Return the label of a resonance, if it has one."""
+    if found.shell:
+        return f"n={found.shell},L={found.state.L}"
+    return None if found.vibration is None else f"v={found.vibration},L={found.state.L}"

@@ -11,7 +11,7 @@ from ..model.constants import MASSES
 from ..model.errors import InputError
 from ..model.numbers import plain_signs, shown
 from ..model.system import System
-from .nuclei import CODATA, SYMBOLS, element_words, nuclear_mass
+from .nuclei import CODATA, SYMBOLS, element_words, has_isotope, nuclear_mass
 
 _HYDROGENS = {"p": "H", "d": "D", "t": "T"}
 _ALIASES = {"d-": "2H-", "t-": "3H-", "hydride": "H-", "positronium-": "Ps-", "muonium-": "Mu-"}
@@ -51,6 +51,8 @@ def entries() -> dict[str, Entry]:
 
 def _listed(text: str) -> str | None:
     """The entry that lower-case text spells, with a molecule's nuclei in either order."""
+    if match := re.fullmatch(r"([123])h(?:([123])h|2)\+", text):  # by mass numbers: 1H2H+, 2H2+
+        text = "".join("hdt"[int(a) - 1] for a in (match[1], match[2] or match[1])) + "+"
     if match := re.fullmatch(r"([hdt])([hdt])\+", text):
         a, b = sorted(match.groups(), key="hdt".index)
         text = f"{a}{'2' if a == b else b}+"
@@ -76,7 +78,7 @@ def _charges(z: int) -> list[str]:
     if z == 1:
         return ["-", "1-"]
     charge = z - 2
-    return ["+" * charge, _numeral(charge + 1), *([f"{charge}+", f"+{charge}"] if charge else [])]
+    return ["+" * charge, _numeral(charge + 1), f"{charge}+", f"+{charge}", *["0"] * (not charge)]
 
 
 def _ions(text: str) -> Iterator[tuple[int, int | None]]:
@@ -86,9 +88,10 @@ def _ions(text: str) -> Iterator[tuple[int, int | None]]:
         if word not in text:
             continue
         charge = "|".join(map(re.escape, _charges(z) + [""] * bool(like)))
-        # Without its hyphen, a mass number behind an ion's symbol would read as the charge.
-        behind = r"-?(\d{1,3})" if z == 2 else r"-(\d{1,3})"
-        for form in (rf"(\d{{1,3}})?-?{word}", word + behind):
+        # Without a hyphen or a space, a mass number behind a symbol would read as the charge.
+        hyphen = "-?" if z == 2 or " " in text else "-"
+        behind = (rf"{word}{hyphen}([1-9]\d{{{more}}}) ?" for more in range(3))
+        for form in (rf"(\d{{1,3}})?-?{word}", *behind):
             match = re.fullmatch(rf"{form}(?:{charge})", text)
             if match and text[0] != "-":
                 yield z, int(match[1]) if match[1] else None
@@ -114,10 +117,15 @@ def _refusal(name: str, text: str) -> InputError:
 def named_system(name: str) -> System:
     """The system that a name such as He, Li II, 7Li+, helium-4, Ps-, HD+ or dtmu stands for."""
     text = plain_signs(unicodedata.normalize("NFKC", name[:100])).lower().replace("μ", "mu")
-    text = re.sub(r"[\s^_{}$]|\\(?=mu)", "", text)
+    # Spaces, brackets and TeX mean nothing, but where they part two numbers, as in Li-7 1+.
+    marks = r"(?:[\s^_{}$()\[\]]|\\(?=mu))+"
+    text = re.sub(rf"(?<=\d)({marks})(?=\d)|{marks}", lambda gap: " " * bool(gap[1]), text)
     if known := _listed(text):
         return System(*entries()[known], name=known)
-    if len(found := set(_ions(text))) != 1:
+    found = set(_ions(text))
+    if len(found) > 1:  # Li-71+ can only be 7Li 1+
+        found = {(z, a) for z, a in found if a is None or has_isotope(z, a)}
+    if len(found) != 1:
         raise _refusal(name, text)
     known, entry = _ion(*found.pop())
     return System(*entry, name=known)

@@ -92,7 +92,9 @@ def _terms_of(inner: Orbital, outer: Orbital) -> list[tuple[int, int]]:
     return [(L, s) for L in ranks for s in (1, 3) if inner != outer or (L + s // 2) % 2 == 0]
 
 
-def _configured(orbitals: list[Orbital], term: re.Match | None, label: str) -> State:
+def _configured(
+    orbitals: list[Orbital], term: re.Match | None, label: str, resonant: bool
+) -> State:
     if len(orbitals) not in (1, 2):
         raise InputError(f"{label} has {len(orbitals)} electrons; give two, as in 1s2p 1P")
     if wrong := [orbital for orbital in orbitals if orbital.l >= orbital.n]:
@@ -108,13 +110,15 @@ def _configured(orbitals: list[Orbital], term: re.Match | None, label: str) -> S
     if term and term["n"] and int(term["n"]) != outer.n:
         raise InputError(f"{label} gives two different shells; leave out the term's own n")
     lowest = _state(L, spin, parity)
-    if inner != _core(lowest) or outer.l != L:
-        raise InputError(
-            f"{label} is doubly excited and lies in the continuum: it is a resonance, "
-            f"which `bipolar resonance` finds with --L {L} --parity {parity} --exchange "
-            f"{lowest.exchange} and --near or --between"
-        )
-    return _level(lowest, outer.n, label)
+    if inner == _core(lowest) and outer.l == L:
+        return _level(lowest, outer.n, label)
+    if resonant:
+        return lowest
+    raise InputError(
+        f"{label} is doubly excited and lies in the continuum: it is a resonance, which `bipolar "
+        f"resonance` finds with --near or --between, given this label or --L {L} --parity {parity} "
+        f"--exchange {lowest.exchange}"
+    )
 
 
 def _match_term(text: str) -> re.Match | None:
@@ -136,8 +140,12 @@ def _split(text: str) -> tuple[list[Orbital], str]:
     return ([], "?") if len(orbitals) == 2 and len(counted) > 1 else (orbitals, text)
 
 
-def parse_term(text: str, label: str, system: System) -> State | None:
-    """None if the text is no term. `label` is how errors quote it."""
+def parse_term(text: str, label: str, system: System, resonant: bool) -> State | None:
+    """Return the state that a term names, or None if the text is no term.
+
+    `label` is how errors quote it. A configuration in the continuum is refused, unless the state
+    may be `resonant`: it then stands for its symmetry.
+    """
     orbitals: list[Orbital] = []
     term = _match_term(text)
     if not term or (term["letter"].islower() and not term["n"] and text[0] != "^"):
@@ -150,6 +158,6 @@ def parse_term(text: str, label: str, system: System) -> State | None:
     if orbitals:
         if not is_atom(system):
             raise InputError(f"{label} is a level of an atom, and this is a molecule; give v and L")
-        return _configured(orbitals, term, label)
+        return _configured(orbitals, term, label, resonant)
     assert term
     return _level(_state(*_read_symbol(term, label)), int(term["n"]) if term["n"] else None, label)

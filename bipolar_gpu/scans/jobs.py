@@ -16,7 +16,8 @@ from ..model.errors import InputError
 from ..model.numbers import exact, shown
 from ..model.state import State
 from ..model.system import System
-from ..notation.problems import read_problem, read_resonant, read_state, read_system, read_window
+from ..notation.energies import Energy, read_energy, read_window
+from ..notation.problems import read_problem, read_resonant, read_state, read_system
 from ..notation.states import parse_shell
 from ..solvers.request import Request
 from ..storage.disk import FilePath, read_text
@@ -35,6 +36,10 @@ KEYS = (
     *_REQUEST_KEYS,
     *_RESONANCE_KEYS,
 )
+
+
+def _spelt(energy: Energy) -> str:
+    return energy.typed or text(energy.hartree)
 
 
 @dataclass(frozen=True)
@@ -85,9 +90,9 @@ class Job:
         """What is asked about resonances; nothing for a bound state."""
         get, asked = self.settings.get, {}
         if "near" in self.settings:
-            asked["near"] = text(exact(get("near"), "near"))
+            asked["near"] = _spelt(read_energy(get("near"), "near"))
         if "between" in self.settings:
-            asked["between"] = ",".join(map(text, read_window(get("between"))))
+            asked["between"] = ",".join(map(_spelt, read_window(get("between"))))
         if level := parse_shell(str(get("state", "")), system):
             asked["level"] = f"n={level[1]},L={level[0].L}"
         if len(asked) > 1:

@@ -87,6 +87,10 @@ class Proposer(Seeder):
         novelty = _NOVELTY[self._rounds % len(_NOVELTY)]
         return self._favours[candidates.channels[:, 0]] * np.where(moves < _BROAD, 1, novelty)
 
+    def admissible(self, l1: np.ndarray, exponents: np.ndarray) -> Basis:
+        """Return the functions with these exponents that are within bounds."""
+        return self._finish(l1, exponents, np.full(len(l1), _SEED), 2 * len(l1))[0]
+
     def fresh(self, count: int) -> Basis:
         return self._finish(*self.seeds(2 * count), np.full(2 * count, _SEED), count)[0]
 

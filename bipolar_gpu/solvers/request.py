@@ -11,7 +11,7 @@ DEFAULT_DIGITS = 12
 _TWO_WORDS = 21  # digits, about, at which they end
 _MAX_SIZE, _MAX_SIZE_PER_DIGIT = 8000, 2000  # by default, and more for each digit past those
 _BYTES_PER_PAIR, _BYTES_BESIDES = 32, 2**26  # the first for each word
-_PROBE = 3  # an optimised basis is grown by this factor to measure its error
+_PROBE, _LEAST_PROBE = 3, 300  # an optimised basis grows this much, or to this, to show its error
 
 
 def bytes_needed(size: int, words: int = 2) -> int:
@@ -50,7 +50,7 @@ class Request:
     def expected_size(self) -> int:
         """Roughly the largest basis, for choosing a device."""
         if self.size:
-            return self.size * (_PROBE if self.optimise else 1)
+            return max(_PROBE * self.size, _LEAST_PROBE) if self.optimise else self.size
         return min(round(1.6 * self.digits**2.5), self.max_size or self._default_limit)
 
     @property

@@ -30,8 +30,9 @@ class Spectrum:
         return backend.substitute(self.frame, vector, False)
 
 
-def _diagonalise(backend: Backend, frame: Matrix, matrix: Matrix, count: int) -> Spectrum:
-    everything, signs = range(frame.rows), np.ones(frame.rows)
+def in_frame(backend: Backend, frame: Matrix, matrix: Matrix) -> np.ndarray:
+    """Return U^-T M U^-1 in float64, with as much of the factor U as the matrix M needs."""
+    everything, signs = range(matrix.rows), np.ones(matrix.rows)
     reduced = linalg.download(backend, matrix)
     for _ in range(2):
         work = linalg.upload(backend, reduced.each(np.transpose), upper=False)
@@ -40,7 +41,11 @@ def _diagonalise(backend: Backend, frame: Matrix, matrix: Matrix, count: int) ->
     if not np.isfinite(reduced.hi).all():
         raise PrecisionError("the matrix elements exceed the range of float64")
     # Using one triangle alone would turn the solves' small backward error into a large one.
-    symmetric = (reduced.hi + reduced.hi.T) / 2
+    return (reduced.hi + reduced.hi.T) / 2
+
+
+def _diagonalise(backend: Backend, frame: Matrix, matrix: Matrix, count: int) -> Spectrum:
+    symmetric = in_frame(backend, frame, matrix)
     options = {"subset_by_index": (0, count - 1)} if count < frame.rows else {"driver": "evd"}
     values, vectors = scipy.linalg.eigh(symmetric, **options)
     return Spectrum(values, vectors, frame)

@@ -5,11 +5,14 @@ where A is the identity, T and S are well scaled, so complex128 serves for the r
 V = A + s S - T needs no matrix of its own.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import scipy.linalg
 
+from ..algebra.plan import Plan
 from ..backends import linalg
 from ..backends.interface import Matrix
 from ..model.basis import Basis
@@ -17,10 +20,12 @@ from ..model.doubledouble import DoubleDouble, MultiFloat
 from ..model.errors import PrecisionError
 from .bordered import BorderedFactor, Candidates, Source
 from .problem import Problem
+from .ritz import in_frame
 
 _LOWERINGS = 12  # of a shift that is not below the spectrum, each twice the last
 _ITERATIONS, _SHIFTS = 8, 4  # of inverse iteration: with one factor, and the factors
 _ROUNDING = 2e-16  # of the reduced matrices' elements
+_HIGHEST = 1e-6  # of the lowest root's 1 / (E - shift): roots with less are of no use
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class RotatedRoot:
 
 
 class RotatedFactor(BorderedFactor):
-    """The factor of A, and T and S in its frame. Candidates are judged for the roots `aim`ed at."""
+    """The factor of A, and T and S in its frame. Candidates are judged as `aim` last said."""
 
     def __init__(self, problem: Problem, basis: Basis, shift: float, energy_scale: float) -> None:
         backend, size = problem.backend, len(basis)
@@ -53,6 +58,10 @@ class RotatedFactor(BorderedFactor):
         self._reduced = [np.zeros((0, 0))] * 2
         self._aims: list[tuple[list[MultiFloat], MultiFloat]] = []
         self.border()
+
+    def like(self, basis: Basis) -> "RotatedFactor":
+        """Return the factor of the same problem in another basis."""
+        return RotatedFactor(self.problem, basis, self.sigma, self._energy_scale)
 
     def border(self) -> None:
         """Bring the reduced matrices up to the basis."""
@@ -90,6 +99,15 @@ class RotatedFactor(BorderedFactor):
             reduced[old:, old:] = (edge[old:] + edge[old:].T) / 2
             self._halves[n], self._reduced[n] = half, reduced
 
+    @property
+    def overlap(self) -> np.ndarray:
+        """S in the frame of A."""
+        return self._reduced[1]
+
+    def in_frame(self, plan: Plan, size: int) -> np.ndarray:
+        """Return another operator in the frame of A, among the first functions."""
+        return in_frame(self.backend, self._u, linalg.build(self.backend, plan, self.basis[:size]))
+
     def _weights(self, angle: float, energy: complex) -> tuple[complex, complex]:
         """(H(theta) - E S) exp(i theta) is A, plus these multiples of T and S."""
         return np.exp(-1j * angle) - 1, self.sigma - energy * np.exp(1j * angle)
@@ -123,10 +141,21 @@ class RotatedFactor(BorderedFactor):
             found = self._roots(angle, scipy.linalg.eig(inverse, overwrite_a=True)[1])
         return [root for root in found if np.isfinite(root.energy)]
 
-    def unrotated(self) -> np.ndarray:
-        """The lower half of the roots at theta = 0."""
-        inverses = scipy.linalg.eigvalsh(self._reduced[1])[::-1]
-        return self.sigma + 1 / inverses[: len(inverses) // 2]
+    def unrotated(self, size: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return the lower roots at theta = 0 in the first functions, with normalised vectors."""
+        inverses, vectors = scipy.linalg.eigh(self.overlap[:size, :size])
+        lower = np.flatnonzero(inverses > _HIGHEST * inverses[-1])[::-1]
+        return self.sigma + 1 / inverses[lower], vectors[:, lower] / np.sqrt(inverses[lower])
+
+    def _factored(self, angle: float, energy: complex) -> Callable[[np.ndarray], np.ndarray]:
+        """Return the function that applies the inverse of (H(theta) - E S) exp(i theta)."""
+        matrix = self._matrix(angle, energy)
+        factor = scipy.linalg.lu_factor(matrix.T, overwrite_a=True, check_finite=False)
+        return partial(scipy.linalg.lu_solve, factor, check_finite=False)
+
+    def driven(self, angle: float, energy: complex, sources: np.ndarray) -> np.ndarray:
+        """Solve (H(theta) - E S) exp(i theta) x = S f, for each column f in the first functions."""
+        return self._factored(angle, energy)(self.overlap[:, : len(sources)] @ sources + 0j)
 
     def follow(
         self, angle: float, energy: complex, vector: np.ndarray | None = None
@@ -136,11 +165,9 @@ class RotatedFactor(BorderedFactor):
         start = np.random.default_rng(0).normal(size=size) if vector is None else vector
         vector = np.pad(start + 0j, (0, size - len(start)))
         for _ in range(_SHIFTS):
-            matrix = self._matrix(angle, energy + 1e-13j * abs(energy))
-            factor = scipy.linalg.lu_factor(matrix.T, overwrite_a=True, check_finite=False)
+            inverse = self._factored(angle, energy + 1e-13j * abs(energy))
             for _ in range(_ITERATIONS):
-                solved = scipy.linalg.lu_solve(factor, self._images(vector)[1], check_finite=False)
-                (root,) = self._roots(angle, solved[:, None])
+                (root,) = self._roots(angle, inverse(self._images(vector)[1])[:, None])
                 vector, energy, moved = root.vector, root.energy, abs(root.energy - energy)
                 if moved <= root.noise:
                     return root
@@ -151,20 +178,25 @@ class RotatedFactor(BorderedFactor):
         size = len(self.basis)
         return np.triu(linalg.download(self.backend, self._u).hi[:size, :size])
 
-    def aim(self, angle: float, roots: list[RotatedRoot]) -> None:
-        """A candidate's gain becomes its share of the roots' residual, to which A adds nothing.
+    def residual(
+        self, angle: float, energy: complex, vector: np.ndarray, source: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Return (t, s) such that T t + S s is the residual that a new function would see.
 
-        Several roots are summed with unrelated phases, so that their gains add on average.
+        That is (H(theta) - E S) exp(i theta) vector - S source, without its part A vector, which
+        lies within the basis. Both may belong to the first functions alone.
         """
+        parts = np.zeros((2, len(self.basis)), complex)
+        parts[:, : len(vector)] = np.outer(self._weights(angle, energy), vector)
+        if source is not None:
+            parts[1, : len(source)] -= source
+        return parts
+
+    def aim(self, residual: np.ndarray) -> None:
+        """Make a candidate's gain its share of this residual, or of a sum of several."""
         backend, self._aims = self.backend, []
-        sums = np.zeros((2, len(self.basis)), complex)
-        for n, root in enumerate(roots):
-            phase = np.exp(1j * n * len(self.basis))
-            sums[:, : len(root.vector)] += np.outer(
-                self._weights(angle, root.energy), phase * root.vector
-            )
         for part in (np.real, np.imag):
-            vectors = [DoubleDouble.from_floats(part(total)) for total in sums]
+            vectors = [DoubleDouble.from_floats(part(total)) for total in residual]
             t, s = map(lambda x, v: linalg.project(backend, x, v), self._halves, vectors)
             coefficients = [backend.substitute(self._u, vector, False) for vector in vectors]
             self._aims.append((coefficients, -backend.substitute(self._u, t + s, True)))

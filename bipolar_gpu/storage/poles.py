@@ -4,9 +4,11 @@ from typing import Any
 
 from ..model.errors import InputError
 from ..model.numbers import whole
-from ..model.resonance import Pole, Resonance, Resonances
+from ..model.resonance import Interval, Pole, Resonance, Resonances
 from . import records
 from .records import number, text
+
+_REQUEST = "digits", "seed"
 
 
 def summary(found: Resonance | Resonances, *, whole: bool = False) -> dict[str, Any]:
@@ -16,7 +18,11 @@ def summary(found: Resonance | Resonances, *, whole: bool = False) -> dict[str, 
         return record | {
             "between": list(map(text, found.window)),
             "settled": found.settled,
+            "unsearched": None
+            if found.unsearched is None
+            else [list(map(text, ends)) for ends in found.unsearched],
             "converged": found.converged,
+            **dict(zip(_REQUEST, found.request or (), strict=False)),
             "notes": list(found.notes),
             "resonances": [summary(each, whole=whole) for each in found],
         }
@@ -24,6 +30,8 @@ def summary(found: Resonance | Resonances, *, whole: bool = False) -> dict[str, 
     for key in ("energy", "uncertainty", "width", "width_uncertainty"):
         record[key] = text(getattr(found, key))
     record |= {"resolved": found.resolved, "angle": found.angle, "shell": found.shell}
+    record["vibration"], record["settled"] = found.vibration, found.settled
+    record["near"] = None if found.near is None else text(found.near)
     record |= records.run_record(found)
     record["history"] = [
         {"size": size, "energy": text(energy), "width": text(width)}
@@ -35,6 +43,18 @@ def summary(found: Resonance | Resonances, *, whole: bool = False) -> dict[str, 
             "basis": list(records.function_records(found.basis)),
         }
     return record
+
+
+def _read_question(record: dict) -> dict[str, Any]:
+    """Release 0.2 wrote none of these keys, and only a note if its search had not settled."""
+    settled = not any(str(note).startswith("The search did not settle") for note in record["notes"])
+    record = {"vibration": None, "near": None, "settled": settled} | record
+    vibration = record["vibration"]
+    return {
+        "vibration": None if vibration is None else whole(vibration, "vibration", 0, 999),
+        "near": None if record["near"] is None else number(record, "near"),
+        "settled": records.typed(record, "settled", bool),
+    }
 
 
 def read_resonance(record: dict) -> Resonance:
@@ -64,16 +84,25 @@ def read_resonance(record: dict) -> Resonance:
         order=order,
         basis=basis,
         history=history,
+        **_read_question(record),
         **records.read_run(record),
     )
 
 
+def _read_interval(pair: list) -> Interval:
+    ends = dict(zip(("low", "high"), pair, strict=True))
+    return number(ends, "low"), number(ends, "high")
+
+
 def read_resonances(record: dict) -> Resonances:
-    ends = dict(zip(("low", "high"), record["between"], strict=True))
+    unsearched = record.get("unsearched")
+    digits, seed = (whole(record.get(key, 0), key, 0, 2**63 - 1) for key in _REQUEST)
     return Resonances(
         map(read_resonance, record["resonances"]),
         *records.read_problem(record),
-        (number(ends, "low"), number(ends, "high")),
+        _read_interval(record["between"]),
         records.typed(record, "settled", bool),
         map(str, record["notes"]),
+        None if unsearched is None else map(_read_interval, unsearched),
+        (digits, seed) if digits else None,
     )

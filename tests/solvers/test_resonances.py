@@ -1,26 +1,16 @@
 import csv
 import json
 from decimal import Decimal
-from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
 import bipolar_gpu as bp
 from bipolar_gpu.search.selection import Selector
-from tests.support.references import CASES, problem
+from tests.support.printed import numbers_after
+from tests.support.references import CASES, assert_pole, problem
 
 ELECTRONIC = ["He_2s2_1S", "He_2s3s_3S", "He_2s2p_1P", "He_2p2_1D", "Hm_2s2_1S"]
-
-
-def assert_covers(found, name):
-    case = CASES[name]
-    slack = Fraction(case.get("uncertainty", "1e-9"))
-    assert (
-        abs(Fraction(found.energy) - Fraction(case["value"])) <= Fraction(found.uncertainty) + slack
-    )
-    missed = abs(Fraction(found.width) - 2 * Fraction(case["half_width"]))
-    assert missed <= Fraction(found.width_uncertainty) + 2 * slack
 
 
 def described(found):
@@ -40,7 +30,7 @@ def rough():
 def test_the_true_error_is_within_the_uncertainty(name):
     found = near(name, digits=8)
     assert found.converged and found.resolved and found.uncertainty <= abs(found.energy) / 10**8
-    assert_covers(found, name)
+    assert_pole(found, name)
 
 
 def test_a_shape_resonance_just_above_a_threshold():
@@ -65,7 +55,7 @@ def test_a_window_has_all_its_resonances_and_no_other(tmp_path):
     assert found.converged and not found.notes
     longer = bp.resume(tmp_path / "a.json", digits=7)
     assert longer.converged and all(b.size >= a.size for a, b in zip(found, longer, strict=True))
-    assert_covers(longer[0], "He_2s2p_1P")
+    assert_pole(longer[0], "He_2s2p_1P")
     assert "resonances" in bp.plot(found).axes[0].get_legend_handles_labels()[1]
 
 
@@ -79,17 +69,21 @@ def test_the_continuum_alone_gives_none(bipolar):
 
 def test_a_window_that_reaches_a_threshold_says_what_it_left_out():
     found = bp.resonances("H-", "1S", (-0.1255, -0.125), digits=5)
-    assert not found and "left out" in found.notes[0]
+    assert not found and not found.settled and "left out" in found.notes[0]
 
 
 def test_saving_resuming_and_plotting(bipolar, rough):
     bp.save(rough, "a.json")
     assert bp.load("a.json").history == rough.history
     run = bipolar("resonance", "--resume", "a.json", "--digits", 9)
-    assert run.returncode == 0 and all(word in run.stdout for word in ("-21.16685", "eV", "e-15 s"))
+    position, width = (float(CASES["He_2s2_1S"][key]) for key in ("value", "half_width"))
+    in_ev = numbers_after(run.stdout.split("Position")[1].splitlines()[1])[0]
+    assert run.returncode == 0 and in_ev == pytest.approx(27.211386246 * position, abs=1e-5)
+    lifetime = numbers_after(run.stdout, "Lifetime")[0]
+    assert lifetime == pytest.approx(2.4188843e-17 / (2 * width), rel=1e-4)
     longer = bp.load("a.json")
     assert (longer.basis.exponents[: rough.size] == rough.basis.exponents).all()
-    assert_covers(longer, "He_2s2_1S")
+    assert_pole(longer, "He_2s2_1S")
     assert bipolar("plot", "a.json").returncode == 0
     for line in ("properties a.json", "solve --resume a.json"):
         assert "is a resonance" in bipolar(*line.split()).stderr
@@ -104,8 +98,8 @@ def test_the_particles_order_and_the_threads_change_nothing(rough):
 def test_an_antiprotonic_level_roughly():
     found = bp.resonance(problem("pbar4He_34_32")[0], "n=34,L=32", digits=6)
     assert found.converged and found.order == (0, 1, 2)
-    assert_covers(found, "pbar4He_34_32")
-    assert_covers(bp.resume(found, digits=7), "pbar4He_34_32")
+    assert_pole(found, "pbar4He_34_32")
+    assert_pole(bp.resume(found, digits=7), "pbar4He_34_32")
 
 
 def test_scans(bipolar):
@@ -116,10 +110,13 @@ def test_scans(bipolar):
     assert bipolar("scan", "jobs.toml").returncode == 0
     with open("jobs.csv", newline="") as table:
         rows = list(csv.DictReader(table))
-    assert [(row["status"], row["energy"][:6]) for row in rows] == [
-        *(("ok", "-0.777"), ("ok", "-0.777"), ("ok", "-0.621"), ("none", ""))
-    ]
-    assert rows[0]["width"].startswith("0.0045") and "width" in Path("jobs.tex").read_text()
+    assert [row["status"] for row in rows] == ["ok", "ok", "ok", "none"]
+    energies = [float(row["energy"]) for row in rows[:3]]
+    assert energies == pytest.approx(
+        [-0.777868, -0.777868, -0.621927], abs=1e-5
+    )  # 2p^2 is recalled
+    assert float(rows[0]["width"]) == pytest.approx(0.0045413, abs=2e-5)
+    assert "width" in Path("jobs.tex").read_text()
 
 
 @pytest.mark.parametrize(
@@ -151,15 +148,28 @@ def test_references(name, digits, seed):
     found = near(name, digits=digits, seed=seed)
     print(f"\n{name} seed {seed}: {described(found)}")
     assert found.converged
-    assert_covers(found, name)
+    assert_pole(found, name)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["He_2s2_1S", "He_2s3s_3S"])
+def test_fourteen_digits_against_another_seed(name):
+    """The references end at 13 digits, so two unrelated bases check each other too."""
+    first, second = (near(name, digits=14, seed=seed) for seed in range(2))
+    print(f"\n{name}: {described(first)}; {described(second)}")
+    assert first.converged and second.converged
+    assert abs(first.energy - second.energy) <= max(first.uncertainty, second.uncertainty)
+    assert abs(first.width - second.width) <= max(first.width_uncertainty, second.width_uncertainty)
+    assert_pole(first, name)
 
 
 @pytest.mark.long
 def test_antiprotonic_helium():
     found = bp.resonance(problem("pbar4He_34_32")[0], "n=34,L=32")
     print(f"\n{described(found)}")
-    assert found.uncertainty < 1e-10 and found.width_uncertainty < found.width / 20
-    assert_covers(found, "pbar4He_34_32")
+    assert found.converged and found.uncertainty < 1e-10
+    assert found.width_uncertainty < found.width / 20
+    assert_pole(found, "pbar4He_34_32")
 
 
 def test_a_resonance_outlives_the_end_of_the_arithmetic(monkeypatch):
@@ -178,4 +188,4 @@ def test_a_resonance_outlives_the_end_of_the_arithmetic(monkeypatch):
     monkeypatch.setattr(Selector, "advance", intrude)
     found = bp.resume(start, digits=14)
     assert not found.converged and "arithmetic ran out" in found.notes[-1]
-    assert_covers(found, "He_2s2_1S")
+    assert_pole(found, "He_2s2_1S")

@@ -53,11 +53,13 @@ def test_real_functions_have_exactly_the_documented_fields(tmp_path, small):
 
 
 @pytest.mark.parametrize("path", sorted(DATA.glob("version*.json")), ids=lambda path: path.stem)
-def test_samples_of_every_version_open_whole(path):
+def test_samples_of_every_version_open_whole(path, tmp_path):
     result = bp.load(path)
     if not isinstance(result, bp.Result):
         saved = json.loads(path.read_text())
-        assert all(saved[key] == value for key, value in summary(result).items())
+        bp.save(result, tmp_path / "a.json")
+        again = json.loads((tmp_path / "a.json").read_text())
+        assert all(again[key] == saved[key] for key in saved.keys() - {"provenance"})
         assert bp.resume(result, digits=5).converged
         return
     assert bp.verify(result).consistent

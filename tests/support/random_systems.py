@@ -42,3 +42,24 @@ def random_excited_problem(seed):
         return system, bp.State(L, root=root)
     exchange = "antisymmetric" if L % 2 else "symmetric"
     return bp.System([nuclei[0], nuclei[0], "1"], [1, 1, -1]), bp.State(L, None, exchange, root)
+
+
+def random_quick_problem(seed):
+    """A state that is bound by construction, and quick to solve to a few digits.
+
+    Four in five are ions with a Rydberg series, at roots up to 30. The others are molecules, in
+    the lower half of their vibrational levels.
+    """
+    rng = np.random.default_rng([2028, seed])
+    like, L = rng.random() < 0.6, int(4 * rng.random() ** 2)
+    if seed % 5 == 4:
+        nuclei = 10 ** rng.uniform(1.7, 3.6, 2)
+        nuclei[1] = nuclei[0] if like else nuclei[1]
+        levels = 0.3 / np.sqrt((1 / nuclei).sum())
+        exchange = ("antisymmetric" if L % 2 else "symmetric") if like else None
+        system = bp.System([*(f"{mass:.5g}" for mass in nuclei), "1"], [1, 1, -1])
+        return system, bp.State(L, None, exchange, int(levels * rng.random()))
+    masses = ["1", "1" if like else f"{rng.uniform(1.1, 5):.3g}", f"{10 ** rng.uniform(0, 4):.5g}"]
+    system = bp.System(masses, ["-1", "-1", f"{rng.uniform(1.2, 4):.3g}"])
+    exchange = str(rng.choice(["symmetric", "antisymmetric"])) if like else None
+    return system, bp.State(L, None, exchange, int(31 * rng.random() ** 1.3))

@@ -36,3 +36,13 @@ def assert_brackets(result, name):
 def assert_covers(estimate, exact, limit, slack=0):
     assert abs(Fraction(estimate.value) - Fraction(exact)) <= Fraction(estimate.uncertainty) + slack
     assert estimate.uncertainty < limit
+
+
+def assert_pole(found, name):
+    """A resonance's position and width cover the reference's."""
+    case = CASES[name]
+    slack = Fraction(case.get("uncertainty", "1e-9"))
+    missed = abs(Fraction(found.energy) - Fraction(case["value"]))
+    assert missed <= Fraction(found.uncertainty) + slack
+    missed = abs(Fraction(found.width) - 2 * Fraction(case["half_width"]))
+    assert missed <= Fraction(found.width_uncertainty) + 2 * slack

@@ -1,11 +1,10 @@
 """A compact function: optimised exponents, with an uncertainty from growing them further."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import partial
 
-from ...model.basis import Basis
 from ...model.result import Result
 from ...search.optimise import optimise
 from ...search.proposals import Proposer
@@ -14,9 +13,9 @@ from .outcome import Assessor, Grown
 
 
 def compact(
-    grown: Grown, proposer: Proposer, assessor: Assessor, probe: Callable[[Basis], Grown]
+    grown: Grown, proposer: Proposer, assessor: Assessor, probe: Callable[[Grown], Grown]
 ) -> Result:
-    """`probe` grows a basis well beyond its size."""
+    """Optimise a grown basis. `probe` grows one well beyond its size, to show what it lacks."""
     plain, monitor = assessor.result(grown), assessor.monitor
     if monitor.interrupted:
         return plain
@@ -24,9 +23,18 @@ def compact(
     report = partial(monitor.report, "optimising")
     basis = optimise(proposer, plain.basis, assessor.start.gap, report)
     optimised = Grown(basis, grown.history, notes=grown.notes)
-    energy, history = Fraction(assessor.result(optimised).energy), probe(basis).history
-    # Either estimate of the exact energy will do; the probe's is usually far sharper.
-    lowest = Fraction(plain.energy) - Fraction(plain.uncertainty)
-    if history and math.isfinite(error := remaining_error(history)):
-        lowest = max(lowest, history[max(history)] - Fraction(error))
-    return assessor.result(optimised, abs(float(energy - lowest)))
+    energy = Fraction(assessor.result(optimised).energy)
+    probes = probe(Grown(basis, {})), probe(Grown(plain.basis, dict(grown.history)))
+    return assessor.result(optimised, float(energy - lower_end(plain, energy, probes)))
+
+
+def lower_end(plain: Result, optimised: Fraction, probes: Iterable[Grown]) -> Fraction:
+    """Return the least that the exact energy may be: the lower of the probes' two estimates.
+
+    Each error is counted from the lowest energy that any basis reached, so no estimate can stand
+    that another has disproved. A probe that was cut short leaves only the plain uncertainty.
+    """
+    histories = [each.history for each in probes if each.history]
+    lowest = min(Fraction(plain.energy), optimised, *(min(each.values()) for each in histories))
+    error = max(map(remaining_error, histories), default=math.inf)
+    return lowest - (Fraction(error) if math.isfinite(error) else Fraction(plain.uncertainty))

@@ -15,9 +15,12 @@ from ...search.start import Start
 from ...spectrum.eigen import solve_basis
 from ...spectrum.expectation import upper_bound
 from ...spectrum.problem import Problem
+from .. import notes
 from ..estimate import remaining_error
 from ..monitor import Monitor
 from ..request import Request
+
+_NOT_BOUND = "No bound state was found; one bound by under the uncertainty could be missed."
 
 
 @dataclass(frozen=True)
@@ -71,9 +74,9 @@ class Assessor:
         uncertainty = round_up(error)
         converged = bound and uncertainty <= request.tolerance(float(energy))
         history[len(basis)] = energy
-        notes = (*grown.notes, *self._remarks(doubt))
+        remarks = (*grown.notes, *self._remarks(doubt))
         if shortfall := self._shortfall(grown, bound, converged, unknown):
-            notes += (shortfall,)
+            remarks += (shortfall,)
         digits = held_digits(problem.backend.words)
         return Result(
             system=problem.system,
@@ -89,7 +92,7 @@ class Assessor:
             seed=request.seed,
             device=problem.backend.name,
             seconds=self.monitor.seconds,
-            notes=notes if final else ("This is a checkpoint of a run that had not ended.",),
+            notes=remarks if final else (notes.CHECKPOINT,),
             order=(0, 1, 2),
             basis=basis,
             coefficients=coefficients,
@@ -113,17 +116,29 @@ class Assessor:
         if doubt:
             yield "The next root is too near to be told apart; the uncertainty covers both."
 
+    def _where_else(self) -> str:
+        """Return a pointer to the command for resonances, if that serves this system."""
+        state = self.problem.state
+        if not self.problem.system.is_coulomb:
+            return ""
+        if self.land.waves.any() and state.L:
+            return (
+                " If the level is quasi-bound behind its centrifugal barrier, `bipolar resonance` "
+                f"finds it as v={state.root},L={state.L}."
+            )
+        return " `bipolar resonance` finds the levels above the threshold."
+
     def _shortfall(self, grown: Grown, bound: bool, converged: bool, unknown: bool) -> str | None:
         if self.monitor.interrupted:
-            return "The run was interrupted; this is the best so far."
+            return notes.INTERRUPTED
         if not bound and self.known_bound:
             return "The state is bound, but this basis is too small to show it."
         if not bound and unknown:
             return "The search did not converge, so it is unknown whether this state is bound."
         if not bound:
-            return "No bound state was found; one bound by under the uncertainty could be missed."
+            return _NOT_BOUND + self._where_else()
         if converged or self.request.size or grown.notes:
             return None
         if len(grown.basis) >= self.limit:
-            return f"Growth ended at the size limit, {self.limit}; a larger max size goes further."
+            return notes.at_size_limit(self.limit)
         return "Rounding, or the next root, keeps the uncertainty above what was asked for."

@@ -10,7 +10,7 @@ import numpy as np
 from ...algebra.symmetry import Space
 from ...backends.dispatch import Choice
 from ...backends.interface import Backend
-from ...model.basis import EMPTY, Basis
+from ...model.basis import EMPTY
 from ...model.errors import InputError, PrecisionError
 from ...model.result import Result
 from ...model.state import State
@@ -22,6 +22,7 @@ from ...search.start import find_start
 from ...spectrum.problem import Problem, scaling_for
 from ..estimate import LEAST_SIZE
 from ..monitor import Monitor
+from ..notes import OUT_OF_PRECISION
 from ..request import Request, size_within
 from .compact import compact
 from .neighbour import separated
@@ -59,7 +60,7 @@ class Run:
         self._assessor: Assessor
 
     def _resumed(self, earlier: Result) -> Grown:
-        if self._limit < earlier.size and (self._request.size or self._request.max_size):
+        if (self._request.size or self._request.max_size or earlier.size) < earlier.size:
             raise InputError(f"the saved basis has {earlier.size} functions; ask for no fewer")
         earlier.basis.check(earlier.state)
         return Grown(
@@ -82,8 +83,10 @@ class Run:
         self._proposer.rng = np.random.default_rng([request.seed, resumed])
         if start.bound:
             self._proposer.widen()
-        if resumed < len(start.basis):
-            self._last = Grown(start.basis[: request.size or self._limit], {})
+        # A saved basis that is smaller than the start is kept whole, so its energy cannot rise.
+        room = min(request.size or self._limit, len(start.basis)) - resumed
+        if room > 0:
+            self._last = Grown(self._last.basis + start.basis.without(self._last.basis)[:room], {})
         self._assessor = Assessor(
             self._problem, self._land, start, request, self._limit, self._monitor
         )
@@ -92,10 +95,7 @@ class Run:
         request, assessor = self._request, self._assessor
         if request.optimise:
             assert request.size
-
-            def probe(basis: Basis) -> Grown:
-                return self._grow(Grown(basis, {}), self._limit, kept=False)
-
+            probe = partial(self._grow, limit=self._limit, kept=False)
             return compact(self._grow(self._last, request.size), self._proposer, assessor, probe)
         grows = request.size or assessor.known_bound or self._last.history
         grown = self._grow(self._last, self._limit if grows or not assessor.start.settled else 0)
@@ -162,9 +162,7 @@ class Run:
                 ):
                     break
         except PrecisionError:
-            return Grown(
-                basis, history, notes=("Growth ended where the arithmetic ran out.",)
-            ), True
+            return Grown(basis, history, notes=(OUT_OF_PRECISION,)), True
         if growth.exhausted:
             return so_far("No further independent function was found."), True
         return so_far(), held_back

@@ -1,57 +1,126 @@
-"""Growth of the basis for one resonance, and its uncertainty."""
+"""Growth of the basis for one resonance, and its uncertainty.
+
+As theta grows, a root of a continuum turns about its threshold, with |dE / d theta| equal to
+2 |E - threshold|. A resonance stays put. No bound holds, and a root nears its limit from any side.
+"""
 
 import math
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
 
 from ...model.basis import Basis
 from ...model.errors import PrecisionError
-from ...search.shells import ShellProposer
+from ...search.setting import Setting
+from ...search.shells import RotatedProposer
 from ...spectrum.rotation import RotatedFactor, RotatedRoot
 from ..estimate import LEAST_SIZE, WINDOW
 from ..growth import Growth
 
-_SLOWEST = 0.8
-_LEAP = 10
+_STILL = 0.25  # of a continuum's turning: a resonance has less
+_INSIDE = 0.8  # of the angle of the rotated continuum: a resonance lies above that
+_SLOWEST = 0.8  # the ratio of two successive moves is taken as no more than this
+_FASTEST = 1 / 40  # nor as less than this, since a window can stall while the error stays
+_LEAP = 10  # a drift this many times its neighbours' shows a stray root passing by
+_DRIFT_SHARE = 0.1  # of theta * drift, which counts as error
 _OTHER_ANGLE = 0.9  # of the one that the basis was grown for
 
 
-class PoleGrowth(Growth):
-    """Follows a complex energy, which is no bound and approaches its limit from any side."""
+def turning(setting: Setting, root: RotatedRoot) -> float:
+    """Return |dE / d theta| over that of a continuum's root as far from the nearest threshold."""
+    distance = min(abs(root.energy - each.energy) for each in setting.open + setting.closed)
+    return root.drift / (2 * distance)
+
+
+def above_the_ray(setting: Setting, root: RotatedRoot) -> bool:
+    """Return whether the root is above an open threshold, and clear of the nearest continuum."""
+    passed = [
+        each.energy for each in setting.open + setting.closed if each.energy < root.energy.real
+    ]
+    if len(passed) < len(setting.open):
+        return False
+    return bool(
+        np.angle(root.energy - max(passed, default=-math.inf)) > -2 * _INSIDE * setting.angle
+    )
+
+
+def is_resonance(setting: Setting, root: RotatedRoot) -> bool:
+    """Return whether the root is uncovered by the rotation, stays put, and does not grow in time.
+
+    A quasi-bound level need not stay put, which it does only in a far larger basis.
+    """
+    decays = root.energy.imag < 2 * root.drift + 10 * root.noise
+    stays = setting.tunnels or turning(setting, root) < _STILL
+    return above_the_ray(setting, root) and decays and stays
+
+
+class RotatedGrowth(Growth):
+    """Grows a basis for the rotated Hamiltonian, towards whatever residual it is aimed at."""
+
+    def __init__(self, proposer: RotatedProposer, basis: Basis, history: dict[int, Any]) -> None:
+        super().__init__(proposer, history)
+        self.setting = proposer.setting
+        self.rotated = RotatedFactor(self.problem, basis, self.setting.shift, self.energy_scale)
+
+    @property
+    def basis(self) -> Basis:
+        return self.rotated.basis
+
+    def aim(self, residual: np.ndarray) -> None:
+        self.rotated.aim(residual)
+        self.selector.release()
+        self.selector.attach(self.rotated)
+
+    @abstractmethod
+    def _refactored(self) -> None:
+        """Record the value in a new factor, where the vectors of the last one mean nothing."""
+
+    def _admit(self, functions: Basis) -> None:
+        """These functions bring a root below the shift, so factor afresh with a lower one."""
+        basis, shift = self.basis + functions, self.rotated.sigma - self.energy_scale / 2
+        try:
+            self.rotated = RotatedFactor(self.problem, basis, shift, self.energy_scale)
+        except PrecisionError:  # no shift helps, so it was rounding; the last value stands
+            self.exhausted = True
+        else:
+            self._refactored()
+
+
+class PoleGrowth(RotatedGrowth):
+    """Follows a complex energy, from the last one in `history`."""
 
     root: RotatedRoot
 
     def __init__(
-        self, proposer: ShellProposer, basis: Basis, energy: complex, history: dict[int, complex]
+        self, proposer: RotatedProposer, basis: Basis, history: dict[int, complex]
     ) -> None:
-        super().__init__(proposer, history)
-        self.angle = proposer.angle
+        super().__init__(proposer, basis, history)
         self._drifts: dict[int, float] = {}
-        self.rotated = RotatedFactor(self.problem, basis, proposer.shift, self.energy_scale)
-        self._settle(self.rotated.follow(self.angle, energy))
+        # A stray root that passes by can be taken for ours. Each round therefore starts from the
+        # last root that behaved as a resonance, once there is one.
+        self._trusted: RotatedRoot | None = None
+        self._settle(self.rotated.follow(self.setting.angle, history[max(history)]))
 
     def _settle(self, root: RotatedRoot) -> None:
         self.root = root
-        self.rotated.aim(self.angle, [root])
-        self.selector.release()
-        self.selector.attach(self.rotated)
+        if is_resonance(self.setting, root):
+            self._trusted = root
+        self.aim(self.rotated.residual(self.setting.angle, root.energy, root.vector))
         self.history[len(self.basis)] = root.energy
         self._drifts[len(self.basis)] = root.drift
 
-    def _admit(self, intruders: Basis) -> None:
-        """They reach below the shift, which has to fall."""
-        basis, shift = self.basis + intruders, self.rotated.sigma - self.energy_scale / 2
-        try:
-            self.rotated = RotatedFactor(self.problem, basis, shift, self.energy_scale)
-        except PrecisionError:  # no shift helps, so it was rounding; the last root stands
-            self.exhausted = True
-        else:
-            self._settle(self.rotated.follow(self.angle, self.root.energy))
+    def _refactored(self) -> None:
+        energy, self._trusted = (self._trusted or self.root).energy, None
+        self._settle(self.rotated.follow(self.setting.angle, energy))
 
     def _record(self) -> None:
         self.rotated.border()
-        self._settle(self.rotated.follow(self.angle, self.root.energy, self.root.vector))
+        last = self._trusted or self.root
+        self._settle(self.rotated.follow(self.setting.angle, last.energy, last.vector))
 
     def _disturbed(self) -> set[int]:
-        """The sizes at which a stray root passed by: the drift leapt up, and fell again."""
+        """Return the sizes at which a stray root passed by: the drift leapt up, and fell again."""
         sizes, drifts = list(self._drifts), list(self._drifts.values())
         return {
             sizes[n]
@@ -60,7 +129,7 @@ class PoleGrowth(Growth):
         }
 
     def error(self) -> float:
-        """From the greatest moves over the last two windows, and the drift with the angle."""
+        """Return an estimate from the greatest moves over the last two windows, and the drift."""
         size, energy = len(self.basis), self.root.energy
         disturbed = self._disturbed()
         history = {n: e for n, e in self.history.items() if n not in disturbed}
@@ -71,10 +140,11 @@ class PoleGrowth(Growth):
             for edge in (max(n for n in history if n <= size / WINDOW**k) for k in (1, 2))
         )
         ratio = min(last / before, _SLOWEST) if before else 0.0
-        growth = max(last, before / 40) * (1 + 2 * ratio / (1 - ratio))
-        return growth + self.angle * self.root.drift / 10 + self.root.noise
+        growth = max(last, _FASTEST * before) * (1 + 2 * ratio / (1 - ratio))
+        return growth + _DRIFT_SHARE * self.setting.angle * self.root.drift + self.root.noise
 
     def turned(self) -> float:
-        """How far the root is at a second angle."""
-        other = self.rotated.follow(_OTHER_ANGLE * self.angle, self.root.energy, self.root.vector)
+        """Return how far the root moves when it is solved at a second angle."""
+        angle = _OTHER_ANGLE * self.setting.angle
+        other = self.rotated.follow(angle, self.root.energy, self.root.vector)
         return abs(other.energy - self.root.energy)

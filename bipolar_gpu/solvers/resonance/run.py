@@ -1,32 +1,41 @@
-"""From a question about resonances to its answer: where to look, and what to grow."""
+"""The two steps that every question about resonances takes: scan a stretch, and grow a pole.
+
+If the device fails and may be replaced, either step goes on from its last whole round.
+"""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
 
 from ...algebra.symmetry import Space
-from ...backends.interface import Backend
-from ...model.errors import InputError, PrecisionError
-from ...model.numbers import round_up
+from ...backends.dispatch import Choice
+from ...model.basis import Basis
+from ...model.errors import InputError
 from ...model.potential import PAIRS
-from ...model.resonance import Pole, Resonance, Resonances
+from ...model.resonance import Resonance
 from ...model.state import State
 from ...model.system import System
 from ...search.landscape import survey
 from ...search.ordering import frame_for
-from ...search.shells import SHALLOW, ShellProposer, Threshold, threshold, thresholds
+from ...search.setting import Setting, shell_setting, tunnelling_setting, window_setting
+from ...search.tunnelling import proposer_for
+from .. import notes
 from ..monitor import Monitor
-from .locate import Sighting, is_resonance, locate, locate_level
-from .pole import PoleGrowth
+from . import outcome, sources
+from .pole import PoleGrowth, is_resonance
+from .scan import RoughPole, Scan, pruned, typical_energy
+from .sources import Opening
+from .stretches import Stretch, tunnels
 
-_DEEPER = 1.8  # a part of a window reaches at most this much deeper below a threshold than its top
-_MEMBERS = 3  # of a Rydberg series, beyond its threshold's own shell
-_DIPOLE_SERIES = 2e-3  # of a threshold of neutral fragments: the part below it that is left out
-_LOST = 400  # functions, from which a root that still turns with the angle is given up
-_HEAVY = 50  # the reduced mass of a pair that has shells, over that of the third particle
-_UNSETTLED = "The search did not settle, so a resonance may have been missed."
+_SPARE = 0.95  # of the tolerance: the rest is for rounding the uncertainty up
+_PATIENCE, _LOST_ROUNDS = 400, 4  # past so many new functions, a root may turn for so many rounds
+_CLEARANCE = 5  # theta over a pole's own angle below the axis, which leaves it clear of the ray
+_NARROW = 0.5  # of the usual angle, which is enough for most quasi-bound levels
+_LOST = "As the basis grew, this root could no longer be told from the continuum."
 
 
 def check_rotatable(system: System) -> None:
@@ -42,252 +51,203 @@ def check_rotatable(system: System) -> None:
         raise InputError("couplings cannot be rotated here; resonances need plain Coulomb forces")
 
 
-def _decimal(value: float) -> Decimal:
-    return Decimal(repr(value))
+class Findings(NamedTuple):
+    """The rough resonances that were chosen from a scan, and whether it settled."""
+
+    found: list[Resonance]
+    settled: bool
 
 
 @dataclass
 class Search:
-    """For a system in its working order. `checkpoint` makes what is saved from a resonance."""
+    """One run's system, in its working order, with its device and what was asked of it.
+
+    A resonance's basis may have `limit` functions, and a scan's `scan_limit`.
+    """
 
     system: System
     state: State
-    backend: Backend
+    choice: Choice
     monitor: Monitor
     digits: int
     limit: int
+    scan_limit: int
     seed: int
-    checkpoint: Callable[[Resonance], Resonance | Resonances] = lambda found: found
 
     def __post_init__(self) -> None:
-        self._land = survey(self.system, self.state)
-        self._space = Space(self.state, frame_for(self.system, self.state))
+        self.land = survey(self.system, self.state)
+        self.space = Space(self.state, frame_for(self.system, self.state))
 
-    def _proposer(self, low: float, high: float, *named: int | None) -> ShellProposer:
-        return ShellProposer(self.system, self._space, self.backend, (low, high), self.seed, *named)
+    def rng(self, *stream: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, *stream])
 
-    def _pile(self, level: Threshold) -> float:
-        """The energy from which the series below a threshold is too dense to be listed."""
-        tail, mass = level.breakup.tail, self._land.outer_masses[level.breakup.particle]
-        if tail < 0:
-            return level.energy - mass * tail**2 / (2 * (level.n + _MEMBERS + 0.5) ** 2)
-        return level.energy * (1 + _DIPOLE_SERIES)
+    def setting(self, window: tuple[float, float], tunnelling: bool) -> Setting:
+        make = tunnelling_setting if tunnelling else window_setting
+        return make(self.system, self.space, self.choice.backend, window)
 
-    def _segments(self, low: float, high: float) -> Iterator[tuple[float, Threshold]]:
-        """Each stretch between two thresholds that the window meets."""
-        if high >= 0:
-            raise InputError("above 0 all three particles are free; give energies below 0")
-        levels = thresholds(self._land, self.state, max(high, float(self._land.threshold)))
-        for below, above in pairwise(levels):
-            if below.energy < high and low < above.energy and below.energy < above.energy:
-                yield below.energy, above
+    def _setting_at(self, energy: float, shell: int | None) -> Setting:
+        if shell:
+            backend = self.choice.backend
+            return shell_setting(self.system, self.space, backend, energy, shell, decays=True)
+        return self.setting((energy, energy), tunnels(self.land, self.state, energy))
 
-    def _parts(
-        self, bottom: float, above: Threshold, low: float, high: float
-    ) -> list[tuple[float, float]]:
-        """Scales change quickly near either threshold, and each part is scanned on its own."""
-        stretch, depth = above.energy - bottom, above.energy - self._pile(above)
-        cuts = [above.energy - depth * _DEEPER**n for n in range(-5, 4)]
-        if bottom > self._land.threshold * (1 - 1e-9):
-            cuts.append(bottom + SHALLOW * stretch)
-        # A sliver at the top would need nearly the basis of the part before it.
-        cuts = [
-            c
-            for c in cuts
-            if (low < c and above.energy - c > 1.3 * (above.energy - high))
-            or low < c < min(high, bottom + stretch / 2)
-        ]
-        parts = list(pairwise([low, *sorted(cuts), high])) if low < high else []
-        return [self._proposer(*part).window for part in parts]  # which refuses what it cannot do
-
-    def _look(self, low: float, high: float) -> tuple[list[Sighting], bool]:
-        def proceed(size: int) -> bool:
-            return self.monitor.report("scanning the window", size, (low + high) / 2)
-
-        return locate(self._proposer(low, high), proceed)
-
-    def between(self, low: Decimal, high: Decimal) -> Resonances:
-        found: list[Resonance] = []
-        notes, settled = [], True
-        if low < self._land.threshold:
-            notes.append(
-                f"Levels below {float(self._land.threshold):.9g} are bound; solve finds them."
-            )
-        windows = []
-        for bottom, above in self._segments(float(low), float(high)):
-            start, top = max(float(low), bottom), min(float(high), above.energy)
-            # A window that stops short of the threshold is searched whole, as far as is feasible.
-            pile = (
-                self._pile(above)
-                if high >= above.energy
-                else (self._pile(above) + 2 * above.energy) / 3
-            )
-            if top > pile:
-                notes.append(
-                    f"Resonances from {max(pile, start):.9g} to {top:.9g} are left out: a series "
-                    f"piles up at the threshold at {above.energy:.9g}. Seek its members with near."
-                )
-            windows += self._parts(bottom, above, start, min(top, pile))
-        self.checkpoint = lambda latest: Resonances(
-            [*found, latest], self.system, self.state, (low, high), False, [_UNSETTLED]
-        )
-        for window in windows:
-            sightings, sure = self._look(*window)
-            settled &= sure
-            for sighting in sightings:
-                grown = None if self.monitor.interrupted else self._grow(sighting)
-                if grown and window[0] <= grown.energy <= window[1]:
-                    twins = [
-                        f
-                        for f in found
-                        if abs(f.energy - grown.energy) <= f.uncertainty + grown.uncertainty
-                    ]
-                    settled &= not twins
-                    found += [] if twins else [grown]
-        settled &= not self.monitor.interrupted
-        found.sort(key=lambda each: each.energy)
-        return Resonances(
-            found,
-            self.system,
-            self.state,
-            (low, high),
-            settled,
-            notes + [_UNSETTLED] * (not settled),
+    def confining(self, size: int, energy: float) -> bool:
+        """Report on a confined molecule's first basis, and return whether it may grow further."""
+        return (
+            self.monitor.report("confining the molecule", size, energy) and size < self.scan_limit
         )
 
-    def near(self, energy: float) -> Resonance:
-        aim = max(energy, float(self._land.threshold) * (1 - 1e-9))
-        bottom, above = list(self._segments(aim * (1 + 1e-12), aim * (1 - 1e-12)))[-1]
-        top = max(self._pile(above), (aim + 2 * above.energy) / 3)
-        parts = self._parts(bottom, above, bottom, top)
-        sightings: list[Sighting] = []
-        settled = True
-        # Outwards from the energy, until no other part could hold a nearer one.
-        for low, high in sorted(parts, key=lambda part: max(part[0] - energy, energy - part[1])):
-            if sightings and abs(sightings[0].energy.real - energy) <= max(
-                low - energy, energy - high
-            ):
-                break
-            seen, sure = self._look(low, high)
-            sightings = sorted(sightings + seen, key=lambda each: abs(each.energy.real - energy))
-            settled &= sure
-            if self.monitor.interrupted:
-                raise KeyboardInterrupt
-        lowest = bottom < self._land.threshold * (1 - 1e-9)
-        searched = min(top - energy, math.inf if lowest else energy - bottom)
-        for sighting in sightings:
-            if found := self._grow(sighting):
-                notes, distance = [_UNSETTLED] * (not settled), abs(float(found.energy) - energy)
-                if distance > searched:
-                    notes.append("A series that piles up at a threshold may have nearer members.")
-                return replace(
-                    found, notes=(*found.notes, *notes), converged=found.converged and settled
-                )
-        if self.monitor.interrupted:
-            raise KeyboardInterrupt
-        raise PrecisionError(
-            f"no resonance of this symmetry was found from {bottom:.9g} to {top:.9g}; "
-            "try another energy"
-        )
-
-    def level(self, shell: int) -> Resonance:
-        """The heavy pair in that shell with all of L, and the light particle at its lowest."""
-        land, state = self._land, self.state
-        core = land.lowest
-        if not (
-            core
-            and core.particle < 2
-            and core.tail < 0
-            and len(land.breakups) > 1
-            and land.pair_masses[core.particle] > _HEAVY * land.outer_masses[core.particle]
-        ):
-            raise InputError("n and L name a level of a system such as pbar4He; give near instead")
-        circular = threshold(core, state.L + 1).energy
-        rydberg = land.outer_masses[core.particle] * core.tail**2 / 2
-        guess = threshold(core, shell).energy - rydberg
-        sighting = locate_level(self._proposer(guess, guess, shell, 0), shell - state.L - 1)
-        if sighting.energy.real > circular - 0.3 * rydberg:
-            raise InputError(
-                f"n = {shell} lies among levels with the light particle excited, so it names "
-                "none of them; give a lower n or a higher L"
-            )
-        if found := self._grow(sighting, shell):
-            return found
-        raise PrecisionError(
-            "that level is too broad to be told from the continuum; give a higher L"
-        )
-
-    def resume(self, earlier: Resonance) -> Resonance:
-        history = {n: complex(energy, -width / 2) for n, energy, width in earlier.history}
-        sighting = Sighting(history[earlier.size], earlier.basis)
-        return self._grow(sighting, earlier.shell, history) or earlier
-
-    def _grow(
+    def scan(
         self,
-        sighting: Sighting,
-        shell: int | None = None,
-        history: dict[int, complex] | None = None,
-    ) -> Resonance | None:
-        """None if the root proves to be one of a continuum."""
-        position, monitor = sighting.energy.real, self.monitor
-        proposer = self._proposer(position, position, shell)
-        growth = PoleGrowth(proposer, sighting.basis, sighting.energy, history or {})
-        tolerance = growth.tolerance = 0.95 * abs(position) * 10.0**-self.digits
-        for error in growth.rounds(self.limit):
-            size, root = len(growth.basis), growth.root
-            if size >= _LOST + len(sighting.basis) and not is_resonance(proposer, root):
-                return None
-            goal = min(growth.goal(error), self.limit) if math.isfinite(error) else math.inf
-            if not monitor.report("growing", size, root.energy.real, error, goal):
-                break
-            if error <= max(tolerance, 2 * root.noise) and growth.turned() <= max(
-                tolerance, 2 * root.noise
-            ):
-                break
-            monitor.checkpoint(lambda: self.checkpoint(self._result(growth, shell, final=False)))
-        return self._result(growth, shell) if is_resonance(proposer, growth.root) else None
+        stretch: Stretch,
+        choose: Callable[[list[RoughPole]], list[RoughPole]],
+        opening: Opening | None = None,
+        widening: float = 1.0,
+    ) -> Findings:
+        """Search a stretch, and keep the poles that are chosen of all that are seen.
 
-    def _result(self, growth: PoleGrowth, shell: int | None, *, final: bool = True) -> Resonance:
-        root, basis = growth.root, growth.basis
-        if math.isinf(error := growth.error()):  # too few sizes to show how it converges
-            error = 3 * (max(abs(e - root.energy) for e in growth.history.values()) + root.drift)
-        error, width = max(error, growth.turned(), root.energy.imag), -2 * root.energy.imag
-        converged = (
-            final
-            and math.isfinite(growth.error())
-            and round_up(error) <= abs(root.energy.real) * 10.0**-self.digits
-        )
-        notes = []
-        if not final:
-            notes.append("This is a checkpoint of a run that had not ended.")
-        elif self.monitor.interrupted:
-            notes.append("The run was interrupted; this is the best so far.")
-        elif not converged and len(basis) >= self.limit:
-            notes.append(
-                f"Growth ended at the size limit, {self.limit}; a larger max size goes further."
+        The usual angle is multiplied by `widening`, to find broader poles at a greater cost.
+        """
+        latest: Basis | None = None
+        if self.monitor.interrupted:
+            return Findings([], False)
+
+        def attempt() -> Findings:
+            nonlocal opening, latest
+            setting = self.setting((min(stretch.low, stretch.top), stretch.top), stretch.tunnels)
+            setting = replace(setting, angle=widening * setting.angle)
+            opening = opening or (
+                sources.confined(setting, self.rng(0), self.confining)
+                if stretch.tunnels
+                else sources.scattered(setting, self.rng(0), self.scan_limit)
             )
-        elif not converged:
-            notes.append("Growth ended where the arithmetic ran out.")
-        resolved = width > 2 * error
+            proposer = proposer_for(setting, self.rng(1))
+            latest = latest or opening.basis + proposer.tails(typical_energy(setting))
+            scan = Scan(proposer, latest, opening.sources)
+            poles: list[RoughPole] = []
+            settled, looked = False, 0
+            for _ in scan.rounds(self.scan_limit):
+                latest = scan.basis
+                if not self.monitor.report("scanning", len(latest), stretch.top):
+                    return Findings([], False)
+                if scan.is_due:
+                    (poles, settled), looked = scan.look(stretch.low, stretch.high), len(latest)
+                    if settled:
+                        break
+            if looked < len(latest):
+                poles, _ = scan.look(stretch.low, stretch.high)
+            found = [self._rough(scan, pole, opening) for pole in choose(poles)]
+            return Findings(found, settled and opening.complete)
+
+        return self.choice.attempt(attempt)
+
+    def _rough(self, scan: Scan, pole: RoughPole, opening: Opening) -> Resonance:
+        """Return a scan's pole as a resonance in a small basis, with the angle to grow it at."""
+        root, widest = pole.root, scan.setting.angle
+        setting = self._setting_at(root.energy.real, None)
+        depth = -np.angle(root.energy - scan.setting.open[-1].energy)
+        least = (_NARROW if setting.tunnels else 1) * setting.angle
+        angle = max(least, min(_CLEARANCE * depth, widest))
+        if angle < widest:  # the scan's basis serves a narrower angle too
+            root = scan.rotated.follow(angle, root.energy, root.vector)
+        proposer = proposer_for(replace(setting, angle=angle), self.rng(3))
+        tails = proposer.tails(root.energy)
+        tails = tails[np.flatnonzero(scan.problem.in_range(tails))]
+        basis, energy = pruned(scan.rotated, min(angle, widest), root, pole.gap, tails)
+        rough = self.record(
+            basis, {len(basis): energy}, pole.error + abs(energy - pole.root.energy), angle
+        )
+        return replace(rough, vibration=opening.vibration(energy.real))
+
+    def record(
+        self, basis: Basis, history: dict[int, complex], error: float, angle: float
+    ) -> Resonance:
+        """Return the last energy of a history as a resonance that has yet to converge."""
         return Resonance(
             system=self.system,
             state=self.state,
-            energy=_decimal(root.energy.real),
-            uncertainty=round_up(error),
-            width=_decimal(width) if resolved else Decimal(0),
-            width_uncertainty=round_up(2 * error + (0 if resolved else max(width, 0))),
-            converged=bool(converged),
-            angle=growth.angle,
-            shell=shell,
+            **outcome.numbers(history, error),
+            converged=False,
+            angle=float(angle),
+            shell=None,
             digits=self.digits,
             seed=self.seed,
-            device=self.backend.name,
+            device=self.choice.backend.name,
             seconds=self.monitor.seconds,
-            notes=tuple(notes),
+            notes=(notes.CHECKPOINT,),
             order=(0, 1, 2),
             basis=basis,
-            history=tuple(
-                Pole(n, _decimal(e.real), _decimal(-2 * e.imag))
-                for n, e in sorted(growth.history.items())
-            ),
+        )
+
+    def tolerance(self, energy: Decimal) -> float:
+        return abs(float(energy)) * 10.0**-self.digits
+
+    def kept(self, start: Resonance, *remarks: str) -> Resonance:
+        """Return a resonance as it stands, judged by the digits that are asked for now."""
+        converged = start.converged and start.uncertainty <= self.tolerance(start.energy)
+        if converged:
+            return replace(start, digits=self.digits)
+        return replace(start, digits=self.digits, converged=False, notes=remarks)
+
+    def lost(self, start: Resonance) -> Resonance:
+        return self.kept(start, _LOST)
+
+    def grow(self, start: Resonance, publish: Callable[[Resonance], object]) -> Resonance:
+        """Grow a resonance to the digits, and never return less than the `start` knew.
+
+        `publish` makes what is saved at a checkpoint.
+        """
+        if self.monitor.interrupted or self.kept(start).converged:
+            return self.kept(start, notes.INTERRUPTED)
+        basis = start.basis
+        history = {n: complex(energy, -width / 2) for n, energy, width in start.history}
+
+        def attempt() -> Resonance:
+            nonlocal basis
+            setting = self._setting_at(float(start.energy), start.shell)
+            setting = replace(setting, angle=start.angle)
+            proposer = proposer_for(setting, self.rng(2, len(basis)))
+            growth = PoleGrowth(proposer, basis, history)
+            tolerance = min(self.tolerance(start.energy), float(start.uncertainty))
+            growth.tolerance, turning_rounds = _SPARE * tolerance, 0
+            for error in growth.rounds(self.limit):
+                basis, root = growth.basis, growth.root
+                turning_rounds = 0 if is_resonance(setting, root) else turning_rounds + 1
+                if turning_rounds >= _LOST_ROUNDS and len(basis) >= start.size + _PATIENCE:
+                    return self.lost(start)
+                goal = min(growth.goal(error), self.limit) if math.isfinite(error) else math.inf
+                if not self.monitor.report("growing", len(basis), root.energy.real, error, goal):
+                    break
+                enough = max(growth.tolerance, 2 * root.noise)
+                if not turning_rounds and error <= enough and growth.turned() <= enough:
+                    break
+                self.monitor.checkpoint(lambda: publish(self._best(start, growth, final=False)))
+            return self._best(start, growth, final=True)
+
+        return self.choice.attempt(attempt)
+
+    def _best(self, start: Resonance, growth: PoleGrowth, *, final: bool) -> Resonance:
+        """Return the grown resonance, or the start if that is still the better of the two."""
+        if not final or self.monitor.interrupted:
+            reason = notes.INTERRUPTED if final else notes.CHECKPOINT
+        elif not is_resonance(growth.setting, growth.root):
+            reason = _LOST
+        elif len(growth.basis) >= self.limit:
+            reason = notes.at_size_limit(self.limit)
+        else:
+            reason = notes.OUT_OF_PRECISION
+        if not is_resonance(growth.setting, growth.root):
+            return self.kept(start, reason)
+        grown = self.record(growth.basis, growth.history, outcome.uncertainty(growth), start.angle)
+        if outcome.is_better(start, than=grown):
+            return self.kept(start, reason)
+        converged = math.isfinite(growth.error()) and grown.uncertainty <= self.tolerance(
+            grown.energy
+        )
+        return replace(
+            grown,
+            converged=converged,
+            notes=() if converged else (reason,),
+            shell=start.shell,
+            vibration=start.vibration,
         )
