@@ -12,6 +12,7 @@ from ..model.system import MEMBERS
 from ..solvers.solved import Solved, memory_for
 from ..storage.disk import FilePath
 from ..storage.results import as_result
+from .answer import Answer
 from .convergence import estimate
 from .singular import Singular
 
@@ -25,7 +26,7 @@ def properties(
     progress: Callable[[str], None] | None = None,
     device: str | None = None,
     threads: int | None = None,
-) -> dict[str, Estimate]:
+) -> Answer:
     """Expectation values in atomic units, with the particles numbered as they were listed.
 
     Keys: "r31^n" for each distance and n = -1, 1, 2, 3, 4; "delta(r31)"; "cusp(r31)", where the
@@ -78,4 +79,6 @@ def properties(
             "virial": estimate(virial),
         }
 
-    return on_device(work, device, threads, result.size, memory_for(result.size, result.words))
+    return Answer(
+        on_device(work, device, threads, result.size, memory_for(result.size, result.words))
+    )

@@ -8,17 +8,25 @@ from ..backends.interface import Backend
 from ..backends.session import on_device
 from ..model import constants
 from ..model.errors import InputError
-from ..model.numbers import Number, held_digits, round_up, to_decimal
+from ..model.numbers import held_digits, round_up, to_decimal
 from ..model.result import Estimate, Result
 from ..search.ordering import renumbered
 from ..solvers.solved import Solved, memory_for
 from ..storage.disk import FilePath
 from ..storage.results import as_result
+from .answer import Answer
 from .convergence import estimate
 from .dipoles import currents, dipole_charges, reduction
-from .lines import frequencies
+from .lines import Component, frequencies
+from .scope import Radii, recoil_notes
+from .wavelengths import wavelengths
 
-_ALPHA_CUBED_ERROR = 5e-10  # relative, from the measured fine-structure constant
+
+class Transition(Answer):
+    """A line's values. `levels` are its lower and upper state, and `components` its lines by J."""
+
+    levels: tuple[Result, Result]
+    components: tuple[Component, ...] = ()
 
 
 def transition(
@@ -26,14 +34,15 @@ def transition(
     b: Result | FilePath,
     *,
     corrected: bool = False,
-    radius: Number | None = None,
+    radius: Radii = None,
     progress: Callable[[str], None] | None = None,
     device: str | None = None,
     threads: int | None = None,
-) -> dict[str, Estimate]:
+) -> Transition:
     """The line between two states of one system, given in either order.
 
-    Keys: "energy" (hartree), "line_strength" (atomic units), "f_length" and "f_velocity" (for
+    Keys: "energy" (hartree), "wavelength_nm" in vacuum and where usual "wavelength_air_nm",
+    "line_strength" (atomic units), "f_length" and "f_velocity" (for
     absorption), and "einstein_a" (per second). A forbidden line has exact zeros.
     If `corrected`, also the frequency by orders, as in "total_MHz" and "qed_cm^-1".
     """
@@ -58,17 +67,26 @@ def transition(
             to_decimal(gap, held_digits(max(bra.words, ket.words))), round_up(gap_error)
         )
     }
+    values |= wavelengths(values["energy"], "wavelength")
+    shifted, components = Answer(), list[Component]()
     if corrected:
-        values |= frequencies(lower, upper, radius, device, threads, progress)
+        shifted, components = frequencies(lower, upper, radius, device, threads, progress)
     elif radius is not None:
         raise InputError("a radius matters only to the corrected line; ask for that too")
+
+    def answer(strengths: dict[str, Estimate]) -> Transition:
+        remarks = *recoil_notes(lower.system), *shifted.remarks
+        line = Transition(values | shifted | strengths, remarks, shifted.shortfalls, shifted.nuclei)
+        line.levels, line.components = (lower, upper), tuple(components)
+        return line
+
     names = "line_strength", "f_length", "f_velocity", "einstein_a"
     if (
         bra.state.parity == ket.state.parity
         or bra.state.exchange != ket.state.exchange
         or bra.state.L > ket.state.L + 1
     ):
-        return values | dict.fromkeys(names, estimate([Fraction(0)] * 2))
+        return answer(dict.fromkeys(names, estimate([Fraction(0)] * 2)))
     if gap <= gap_error:
         raise InputError("the two energies cannot be told apart; solve both to more digits")
 
@@ -97,8 +115,8 @@ def transition(
             estimate(length),
             estimate([absorbing * e * s for e, s in zip(gaps, length, strict=True)]),
             estimate([absorbing * s / e for e, s in zip(gaps, velocity, strict=True)]),
-            estimate(rates, _ALPHA_CUBED_ERROR * float(rates[0])),
+            estimate(rates, 3 * constants.FINE_STRUCTURE_ERROR * float(rates[0])),
         )
-        return values | dict(zip(names, estimates, strict=True))
+        return dict(zip(names, estimates, strict=True))
 
-    return on_device(work, device, threads, size, memory_for(size, words))
+    return answer(on_device(work, device, threads, size, memory_for(size, words)))

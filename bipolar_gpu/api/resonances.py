@@ -20,9 +20,8 @@ from ..solvers.resonance.levels import shell_level, vibrational_level
 from ..solvers.resonance.nearest import resume_one, search_near
 from ..solvers.resonance.run import Search, check_rotatable
 from ..solvers.resonance.window import search_window
-from ..storage.disk import FilePath, check_writable
 from .origin import Origin
-from .supervision import supervised
+from .supervision import Destination, check_destination, supervised
 
 MAX_DIGITS = 14  # the rotated problem is solved in complex128
 DEFAULT_DIGITS = 12
@@ -53,23 +52,26 @@ def _search(
     seed: int = 0,
     device: str | None = None,
     threads: int | None = None,
-    save: FilePath | None = None,
+    save: Destination = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Any:
     """Ask the question with the particles in this `order`; `present` restores the caller's."""
     check_rotatable(system)
     digits, seed = whole(digits, "digits", 1, MAX_DIGITS), whole(seed, "seed", 0, 2**63 - 1)
-    if save is not None:
-        check_writable(save)
+    check_destination(save)
     choice = choose(device, threads, 10 * digits**2, _BYTES_PER_PAIR * (10 * digits**2) ** 2)
     fits = max(int((choice.capacity() / _BYTES_PER_PAIR) ** 0.5), _LEAST_SIZE)
     limit, scan_limit = min(_MAX_SIZE, fits), min(_MAX_SCAN, fits)
     if max_size is not None:
         limit = scan_limit = whole(max_size, "max size", _LEAST_SIZE, fits)
 
+    memory = choice.capacity_source() if limit == fits < _MAX_SIZE else None
+
     def work(monitor: Monitor) -> Any:
         working = system.permuted(order)
-        return question(Search(working, state, choice, monitor, digits, limit, scan_limit, seed))
+        return question(
+            Search(working, state, choice, monitor, digits, limit, scan_limit, seed, memory)
+        )
 
     def with_notes(found: Resonance) -> Resonance:
         found = present(found)

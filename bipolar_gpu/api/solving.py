@@ -22,7 +22,7 @@ from ..solvers.request import DEFAULT_DIGITS, Request, bytes_needed
 from ..storage import results
 from ..storage.disk import FilePath, check_writable
 from .resonances import resume_resonances
-from .supervision import supervised
+from .supervision import Destination, check_destination, supervised
 
 
 def _execute(
@@ -32,12 +32,11 @@ def _execute(
     earlier: Result | None,
     device: str | None,
     threads: int | None,
-    save: FilePath | None,
+    save: Destination,
     progress: Callable[[Progress], None] | None,
     remarks: tuple[str, ...] = (),
 ) -> Result:
-    if save is not None:
-        check_writable(save)
+    check_destination(save)
     order = working_order(system, state)
     if earlier and state.L:  # a saved basis keeps its vectors
         order = 0, 1, 2
@@ -74,7 +73,7 @@ def solve(
     screening: Number | None = None,
     device: str | None = None,
     threads: int | None = None,
-    save: FilePath | None = None,
+    save: Destination = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Grow a basis until the uncertainty is at most 10^-digits of |E|, or to exactly `size`.
@@ -99,7 +98,7 @@ def resume(
     optimise: bool = False,
     device: str | None = None,
     threads: int | None = None,
-    save: FilePath | None = None,
+    save: Destination = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Any:
     """Go on from a result or a saved file, by default to the digits or size first asked for."""

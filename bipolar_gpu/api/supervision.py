@@ -5,7 +5,7 @@ import logging
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ..backends.dispatch import Choice
 from ..backends.session import serial_blas
@@ -13,12 +13,31 @@ from ..model.errors import InputError
 from ..model.result import Interrupted, NotSaved, Progress
 from ..solvers.monitor import Monitor
 from ..storage import results
-from ..storage.disk import FilePath
+from ..storage.disk import FilePath, check_writable
 
 T = TypeVar("T")
 
 _PATIENCE = 20  # seconds, after which a round is long enough to explain the wait
 _log = logging.getLogger("bipolar_gpu")
+
+
+class Keeper(NamedTuple):
+    """Takes checkpoints in place of a file, no more often than every so many seconds.
+
+    It is also given the best so far after Ctrl-C, but not a finished result.
+    """
+
+    keep: Callable[[results.Saved], None]
+    seconds: float
+
+
+Destination = FilePath | Keeper | None
+
+
+def check_destination(save: Destination) -> None:
+    """Refuse, before any work, a file that cannot be written."""
+    if save is not None and not isinstance(save, Keeper):
+        check_writable(save)
 
 
 @contextlib.contextmanager
@@ -51,30 +70,35 @@ def supervised(
     work: Callable[[Monitor], T],
     present: Callable[[T], T],
     choice: Choice,
-    save: FilePath | None,
+    save: Destination,
     progress: Callable[[Progress], None] | None,
 ) -> T:
     """`present` turns the solver's result, or a checkpoint, into the caller's."""
     failures: list[InputError] = []
 
-    def publish(found: T) -> Any:
+    def publish(found: T, finished: bool = False) -> Any:
         """A failed write must not cost the result."""
         result: Any = present(found)
-        if save is not None:
-            try:
+        try:
+            if isinstance(save, Keeper):
+                if not finished:
+                    save.keep(result)
+            elif save is not None:
                 results.save(result, save)
-            except InputError as error:
-                if not failures:
-                    _log.warning("Not saved: %s", error)
-                failures.append(error)
-            else:
-                failures.clear()
+        except InputError as error:
+            if not failures:
+                _log.warning("Not saved: %s", error)
+            failures.append(error)
+        else:
+            failures.clear()
         return result
 
     _log.debug("Using %s: %s", choice.backend.name, choice.reason)
-    monitor = Monitor(progress, publish if save is not None else None)
+    pause = save.seconds if isinstance(save, Keeper) else 0.0
+    monitor = Monitor(progress, publish if save is not None else None, pause)
     with serial_blas(), contextlib.closing(choice), _deferred_interrupt(monitor):
-        result = publish(work(monitor))
+        found = work(monitor)
+        result = publish(found, finished=not monitor.interrupted)
     if failures:
         raise NotSaved(str(failures[-1]), result)
     if monitor.interrupted:

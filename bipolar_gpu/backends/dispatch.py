@@ -10,6 +10,7 @@ from typing import TypeVar
 from ..model.errors import DeviceError, InputError
 from ..model.numbers import shown, whole
 from .cpu.backend import CpuBackend
+from .cpu.limits import memory_limit
 from .cpu.threads import MAX_THREADS
 from .cuda import probe
 from .interface import Backend
@@ -42,6 +43,11 @@ class Choice:
     def capacity(self) -> int:
         """The bytes that the work may need."""
         return max(device.free_bytes() for device in (self.backend, self.spare) if device)
+
+    def capacity_source(self) -> str:
+        """What sets the capacity, in words."""
+        on_host = isinstance(self.backend, CpuBackend) or self.spare
+        return memory_limit()[1] if on_host else f"the memory of {self.backend.name}"
 
     def close(self) -> None:
         self._first.release()

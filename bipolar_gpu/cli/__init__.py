@@ -10,8 +10,8 @@ import typer
 
 from ..model.errors import BipolarError, PrecisionError
 from ..model.version import __version__
-from . import analyse, listings, resonance, solve
-from .console import BAD_INPUT, FELL_SHORT, as_command, complain, show_notices
+from . import listings, proofs, radiation, resonance, scan, shifts, solve, structure
+from .console import BAD_INPUT, FELL_SHORT, as_command, complain, interruptible, show_notices
 
 app = typer.Typer(
     help="Bound states and resonances of any quantum three-body system, to 20 digits and more.",
@@ -24,19 +24,19 @@ app = typer.Typer(
 for command in (
     solve.solve,
     resonance.resonance,
-    analyse.properties,
-    analyse.corrections,
-    analyse.transition,
-    analyse.polarisability,
-    analyse.verify,
-    analyse.wavefunction,
-    analyse.export,
-    analyse.plot,
-    analyse.scan,
+    structure.properties,
+    shifts.corrections,
+    radiation.transition,
+    radiation.polarisability,
+    proofs.verify,
+    structure.wavefunction,
+    structure.export,
+    structure.plot,
+    scan.scan,
     listings.systems,
     listings.devices,
 ):
-    app.command()(command)
+    app.command()(interruptible(command))
 
 
 def _version(asked: bool) -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import functools
 import json
 import logging
 import os
@@ -82,6 +83,20 @@ def as_command() -> Iterator[None]:
         sys.stdout.flush()
         signal.signal(signal.SIGTERM, previous)
         sys.stdout, sys.stderr = streams
+
+
+def interruptible(command: Callable[..., None]) -> Callable[..., None]:
+    """Return the command, made to end with a message and the status 3 on Ctrl-C."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except KeyboardInterrupt:
+            complain("interrupted; whatever was saved until now is kept")
+            raise typer.Exit(FELL_SHORT) from None
+
+    return run
 
 
 def print_json(record: dict[str, Any]) -> None:

@@ -53,11 +53,8 @@ def gathered(work: Callable[[dict], Iterable], given: dict[str, Any]) -> tuple[l
         complain(error)
         return [*results, error.result], BAD_INPUT
     except (BipolarError, KeyboardInterrupt) as error:
-        if not results and isinstance(error, BipolarError):
-            raise
         if not results:
-            complain("interrupted before anything was found")
-            raise typer.Exit(FELL_SHORT) from None
+            raise
         complain(str(error) or "interrupted")
         return results, FELL_SHORT
     return results, 0

@@ -11,6 +11,7 @@ from ..model.potential import PAIRS
 from ..model.resonance import Resonance, Resonances
 from ..model.result import Estimate, Result
 from ..model.system import System
+from ..notation.particles import particles_of
 from ..notation.states import describe_resonance, describe_state
 from ..search.landscape import survey
 from ..solvers.resonance.stretches import tunnels
@@ -23,7 +24,8 @@ _UNIT_ERROR = Fraction(constants.UNIT_ERROR)
 
 
 def _muon_mass(system: System) -> Decimal | None:
-    return next((mass for mass in system.masses if abs(mass - Decimal("206.768")) < 0.01), None)
+    pairs = zip(system.masses, particles_of(system), strict=True)
+    return next((mass for mass, particle in pairs if particle.kind == "muon"), None)
 
 
 def _converted(
@@ -37,22 +39,23 @@ def _with_error(value: Decimal, error: Decimal, factor: Fraction) -> str:
     return str(Estimate(to_decimal(Fraction(value) * factor), round_up(Fraction(error) * factor)))
 
 
-def _particles(system: System, order: tuple[int, ...]) -> Iterator[tuple[str, str]]:
+def system_lines(system: System, order: tuple[int, ...] = (0, 1, 2)) -> Iterator[tuple[str, str]]:
+    """Yield the rows that say which system this is."""
     if system.name:
         yield "System", system.name
     yield "Masses", ", ".join(map(text, system.masses)) + " (electron masses)"
     yield "Charges", ", ".join(map(text, system.charges))
     if order != (0, 1, 2):
         yield "Order", "your particles " + ", ".join(str(place + 1) for place in order)
+    if system.potentials != System(system.masses, system.charges).potentials:
+        for pair, potential in zip(PAIRS, system.potentials, strict=True):
+            terms = [f"{c} r^{n} exp(-{mu} r)" for c, n, mu in potential.terms]
+            yield f"V(r{pair})", " + ".join(terms) or "0"
 
 
 def _lines(result: Result) -> Iterator[tuple[str, str]]:
     system, error = result.system, result.uncertainty
-    yield from _particles(system, result.order)
-    if not system.is_coulomb:
-        for pair, potential in zip(PAIRS, system.potentials, strict=True):
-            terms = [f"{c} r^{n} exp(-{mu} r)" for c, n, mu in potential.terms]
-            yield f"V(r{pair})", " + ".join(terms) or "0"
+    yield from system_lines(system, result.order)
     if label := describe_state(result.state, system):
         yield "Level", label
     yield "State", str(result.state)
@@ -154,7 +157,7 @@ def _height_lines(found: Resonance) -> Iterator[tuple[str, str]]:
 
 
 def print_resonances(found: Resonance | Resonances) -> None:
-    lines = list(_particles(found.system, getattr(found, "order", (0, 1, 2))))
+    lines = list(system_lines(found.system, getattr(found, "order", (0, 1, 2))))
     lines.append(("Symmetry", str(found.state).removesuffix(", root 0")))
     if isinstance(found, Resonance):
         lines += [("Nearest to", f"{found.near} hartree")] if found.near is not None else []

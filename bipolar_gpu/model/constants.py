@@ -22,14 +22,7 @@ NANOMETRES = Decimal("45.563352529132")  # the wavelength in vacuum of a photon 
 UNIT_ERROR = 1.1e-12  # relative, of those four
 BOHR = 52917.7210544  # fm
 ANOMALY = Decimal("0.00115965218046")  # of the electron's magnetic moment
-# Charge, its root-mean-square radius and that one's error in fm, and whether the spin is 1/2.
-# The triton's and the helion's are those of Angeli and Marinova's table (2013).
-NUCLEI = {
-    "p": (1, 0.84075, 0.00064, True),
-    "d": (1, 2.12778, 0.00027, False),
-    "t": (1, 1.759, 0.036, True),
-    "h": (2, 1.966, 0.005, True),
-    "alpha": (2, 1.6785, 0.0021, False),
-}
+MUON_ANOMALY = Decimal("0.00116592062")
 FINE_STRUCTURE = Decimal("0.0072973525643")
+FINE_STRUCTURE_ERROR = 1.6e-10  # relative
 SECONDS = Decimal("2.4188843265864e-17")  # in one atomic unit of time

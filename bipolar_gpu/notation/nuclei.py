@@ -32,6 +32,22 @@ def has_isotope(z: int, a: int) -> bool:
     return a in periodictable.elements[z].isotopes
 
 
+def ion_name(z: int, a: int | None) -> str:
+    """Return the name of the ion with two electrons; without a mass number, it does not recoil."""
+    charge = {1: "-", 2: "", 3: "+"}.get(z, f"{z - 2}+")
+    return f"{a or ''}{SYMBOLS[z]}{charge}"
+
+
+def commonest_isotope(charge: float) -> str | None:
+    """Return the name of the commonest ion with two electrons and this nuclear charge, if any."""
+    import periodictable
+
+    if charge not in SYMBOLS:
+        return None
+    element = periodictable.elements[int(charge)]
+    return ion_name(int(charge), max(element, key=lambda isotope: isotope.abundance or 0).isotope)
+
+
 def nuclear_mass(z: int, a: int) -> str:
     """In electron masses: CODATA's, or the atom's (AME 2020) less its electrons.
 

@@ -11,7 +11,7 @@ from ..model.constants import MASSES
 from ..model.errors import InputError
 from ..model.numbers import plain_signs, shown
 from ..model.system import System
-from .nuclei import CODATA, SYMBOLS, element_words, has_isotope, nuclear_mass
+from .nuclei import CODATA, SYMBOLS, element_words, has_isotope, ion_name, nuclear_mass
 
 _HYDROGENS = {"p": "H", "d": "D", "t": "T"}
 _ALIASES = {"d-": "2H-", "t-": "3H-", "hydride": "H-", "positronium-": "Ps-", "muonium-": "Mu-"}
@@ -24,9 +24,8 @@ Entry = tuple[tuple[str, str, str], tuple[int, int, int]]
 
 def _ion(z: int, a: int | None) -> tuple[str, Entry]:
     """Two electrons around the nucleus with mass number a, or an infinitely heavy one."""
-    charge = {1: "-", 2: "", 3: "+"}.get(z, f"{z - 2}+")
     mass = "inf" if a is None else nuclear_mass(z, a)
-    return f"{a or ''}{SYMBOLS[z]}{charge}", (("1", "1", mass), (-1, -1, z))
+    return ion_name(z, a), (("1", "1", mass), (-1, -1, z))
 
 
 @cache

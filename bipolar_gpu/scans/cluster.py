@@ -1,7 +1,9 @@
 """Run jobs on a Dask cluster: the side of the machine that runs the scan."""
 
+import contextlib
 import logging
 import pkgutil
+import queue
 import time
 import warnings
 from typing import Any
@@ -9,9 +11,9 @@ from typing import Any
 from ..model.errors import InputError
 from ..model.numbers import shown
 from ..model.version import __version__
-from .jobs import Job
-from .seats import run_seated
-from .workers import Outcomes, describe_failure
+from ..storage.results import decoded
+from .seats import MAILBOX_SIZE, run_seated
+from .workers import Keep, Outcomes, Task, describe_failure
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS, _REMINDER_SECONDS = 1.0, 60.0
@@ -68,45 +70,54 @@ def _check_software(client: Any, workers: list[str]) -> None:
 
 
 def _outcomes(
-    client: Any, jobs: dict[str, Job], device: str | None, threads: int | None
+    client: Any, tasks: dict[str, Task], keep: Keep, device: str | None, threads: int | None
 ) -> Outcomes:
-    from distributed import wait
+    from distributed import Queue
 
     checked = set(client.nthreads())
     _check_software(client, list(checked))
-    keys = {
-        client.submit(run_seated, job, device, threads, __version__, pure=False): key
-        for key, job in jobs.items()
-    }
-    reminder = 0.0
-    while keys:
-        workers = set(client.nthreads())
-        if workers - checked:
-            _check_software(client, list(workers - checked))
-            checked |= workers
-        if not workers and time.monotonic() >= reminder:
-            _log.warning("The scheduler has no workers; waiting for one. Ctrl-C ends the scan.")
-            reminder = time.monotonic() + _REMINDER_SECONDS
+    mailbox = Queue(client=client, maxsize=MAILBOX_SIZE)
+    # Each future reports its own end, once. Waiting on all of them with a time limit would leave
+    # a task behind for every one, at every try.
+    ended: queue.SimpleQueue = queue.SimpleQueue()
+    futures = {}
+    for key, task in tasks.items():
+        arguments = task, key, mailbox.name, device, threads, __version__
+        futures[key] = client.submit(run_seated, *arguments, pure=False)
+        futures[key].add_done_callback(lambda _, key=key: ended.put(key))
+    reminder = polled = 0.0
+    while futures:
+        if time.monotonic() >= polled + _POLL_SECONDS:
+            polled, workers = time.monotonic(), set(client.nthreads())
+            if workers - checked:
+                _check_software(client, list(workers - checked))
+                checked |= workers
+            if not workers and polled >= reminder:
+                _log.warning("The scheduler has no workers; waiting for one. Ctrl-C ends the scan.")
+                reminder = polled + _REMINDER_SECONDS
+            for key, text in mailbox.get(batch=True):
+                if key in futures:
+                    with contextlib.suppress(InputError):  # the result itself may yet be saved
+                        keep(key, decoded(text, "a checkpoint"))
         try:
-            with client.as_current():
-                wait(list(keys), _POLL_SECONDS, "FIRST_COMPLETED")
-        except TimeoutError:
+            key = ended.get(timeout=_POLL_SECONDS)
+        except queue.Empty:
             continue
-        for future in [future for future in keys if future.done()]:
-            try:
-                outcome = future.result()
-            except Exception as error:  # it killed every worker that tried it
-                outcome = describe_failure(error)
-            yield keys.pop(future), outcome
+        try:
+            outcome = futures.pop(key).result()
+        except Exception as error:  # it killed every worker that tried it
+            outcome = describe_failure(error)
+        yield key, outcome
+    mailbox.close()
 
 
 def run_on_cluster(
-    jobs: dict[str, Job], device: str | None, threads: int | None, scheduler: str
+    tasks: dict[str, Task], keep: Keep, device: str | None, threads: int | None, scheduler: str
 ) -> Outcomes:
     """The scheduler gives a dead worker's jobs to the others."""
     with _connect(scheduler) as client:
         try:
-            yield from _outcomes(client, jobs, device, threads)
+            yield from _outcomes(client, tasks, keep, device, threads)
         except InputError:
             raise
         except Exception as error:

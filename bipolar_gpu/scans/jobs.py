@@ -27,7 +27,7 @@ MAX_JOBS = 10_000
 _TRIPLES = {"masses": "mass", "charges": "charge"}
 _STATE_KEYS = ("state", "L", "parity", "exchange", "root")
 _REQUEST_KEYS = ("digits", "size", "max_size", "seed", "optimise")
-_RESONANCE_KEYS = ("near", "between")
+_RESONANCE_KEYS = ("near", "between", "resonance")
 _WHOLE_KEYS = ("L", "root", "digits", "size", "max_size", "seed")
 KEYS = (
     *("label", "system", "masses", "charges", "screening", "screening_length"),
@@ -80,10 +80,13 @@ class Job:
             get("root"),
             lambda *_: None,
         )
-        if self._question(system):
+        if asked := self._question(system):
             if request.size or request.optimise:
                 raise InputError("a resonance grows until its digits are reached; give digits")
-            return *read_resonant(system, state)[:2], request
+            named = read_resonant(system, state)
+            if named.vibration and "level" not in asked:
+                raise InputError("an energy needs only a symmetry; give L in place of the level")
+            return named.system, named.state, request
         return *read_problem(system, state), request
 
     def _question(self, system: System) -> dict[str, Any]:
@@ -95,6 +98,13 @@ class Job:
             asked["between"] = ",".join(map(_spelt, read_window(get("between"))))
         if level := parse_shell(str(get("state", "")), system):
             asked["level"] = f"n={level[1]},L={level[0].L}"
+        if not isinstance(get("resonance", False), bool):
+            raise InputError(f"resonance is {shown(get('resonance'))}; give true or false")
+        if get("resonance") and not asked:
+            named = read_resonant(system, str(get("state", "")))
+            if named.vibration is None:
+                raise InputError("a resonance needs near, between, or a level such as v=17,L=7")
+            asked["level"] = f"v={named.vibration},L={named.state.L}"
         if len(asked) > 1:
             raise InputError("give only one of near, between and a level such as n=34,L=32")
         return asked

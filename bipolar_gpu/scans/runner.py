@@ -12,11 +12,20 @@ from ..storage import results
 from ..storage.disk import FilePath, check_writable, write_text
 from . import tables
 from .cluster import run_on_cluster
-from .jobs import Job, read_jobs
-from .workers import run_locally
+from .jobs import read_jobs
+from .workers import Task, run_locally
 
 _WRITERS = {".csv": tables.as_csv, ".json": tables.as_json}
 _WRITE_SECONDS = 2.0  # between rewrites of the tables
+_CHECKPOINT = ".checkpoint.json"  # the ending of an unfinished job's file
+
+
+def _saved(path: Path) -> results.Saved | None:
+    """Return what a file holds, or None if it is missing or damaged."""
+    try:
+        return results.load(path)
+    except InputError:
+        return None
 
 
 def scan(
@@ -31,7 +40,8 @@ def scan(
     """Run the jobs of a TOML file, and return one row for each, or for each resonance of a window.
 
     Writes `output` (.csv or .json; by default JOBS.csv), a LaTeX table beside it, and every
-    result in the folder OUTPUT.results. `progress` is given the jobs done and their total.
+    result in the folder OUTPUT.results, where long jobs also keep checkpoints to go on from.
+    `progress` is given the jobs done and their total.
     """
     todo = read_jobs(jobs)
     target = Path(jobs).with_suffix(".csv") if output is None else Path(output).expanduser()
@@ -70,23 +80,27 @@ def scan(
         if progress:
             progress(sum(group[0]["status"] != "pending" for group in groups), len(groups))
 
-    waiting: dict[str, Job] = {}
+    def keep(key: str, checkpoint: results.Saved) -> None:
+        results.save(checkpoint, folder / f"{key}{_CHECKPOINT}")
+
+    waiting: dict[str, Task] = {}
     for key, indices in places.items():
-        try:
-            record(key, results.load(folder / f"{key}.json"))
-        except InputError:
-            waiting[key] = todo[indices[0]]
+        if (finished := _saved(folder / f"{key}.json")) is not None:
+            record(key, finished)
+        else:
+            waiting[key] = Task(todo[indices[0]], _saved(folder / f"{key}{_CHECKPOINT}"))
     report()
     if scheduler is None or not waiting:
-        outcomes = run_locally(waiting, device, threads)
+        outcomes = run_locally(waiting, keep, device, threads)
     else:
-        outcomes = run_on_cluster(waiting, device, threads, scheduler)
+        outcomes = run_on_cluster(waiting, keep, device, threads, scheduler)
     written = 0.0
     try:
         for key, outcome in outcomes:
             record(key, outcome)
             if not isinstance(outcome, str):
                 results.save(outcome, folder / f"{key}.json")
+                (folder / f"{key}{_CHECKPOINT}").unlink(missing_ok=True)
             if time.monotonic() - written > _WRITE_SECONDS:
                 with contextlib.suppress(InputError):  # a spreadsheet may hold it just now
                     write()

@@ -3,6 +3,7 @@
 The share is worked out before each job, since workers come and go.
 """
 
+import contextlib
 import contextvars
 import os
 import socket
@@ -11,13 +12,15 @@ from typing import Any, NamedTuple
 
 import psutil
 
+from ..api.supervision import Keeper
 from ..backends.cpu import limits
 from ..backends.dispatch import worker_rank
 from ..model.version import __version__
-from ..storage.results import Saved
-from .jobs import Job
-from .workers import attempt
+from ..storage.results import Saved, encoded
+from .workers import Task, attempt
 
+CHECKPOINT_SECONDS = 20.0  # each one crosses the network twice
+MAILBOX_SIZE = 64  # checkpoints that may wait on the scheduler
 _USABLE = 0.8  # of a worker's memory limit: Dask pauses it there, and soon kills it
 
 
@@ -50,6 +53,12 @@ def share_of_cores(own: Seat, seats: list[Seat], limit: int) -> int:
     return max(1, min(len(own.cores) // sum(seat.slots for seat in near), limit // together))
 
 
+def _neighbours(address: str, dask_scheduler: Any) -> list[str]:
+    """Return the workers on the same host. A client's own copy of that list can be overwritten."""
+    workers = dask_scheduler.workers
+    return [key for key, each in workers.items() if each.host == workers[address].host]
+
+
 def _rank(address: str, rivals: list[str], dask_scheduler: Any) -> int:
     """The lowest rank that no rival holds. The scheduler keeps it while the worker lives."""
     ranks = dask_scheduler.extensions.setdefault("bipolar-gpu ranks", {})
@@ -66,10 +75,7 @@ def take_seat() -> int:
 
     worker, client = get_worker(), get_client()
     own = _seat(worker)
-    everyone = client.scheduler_info(n_workers=-1)["workers"]
-    neighbours = [
-        key for key in everyone if everyone[key]["host"] == everyone[worker.address]["host"]
-    ]
+    neighbours = client.run_on_scheduler(_neighbours, worker.address)
     seats = client.run(_seat, workers=neighbours, on_error="ignore") | {worker.address: own}
     rivals = [key for key, seat in seats.items() if seat[:2] == own[:2]]
     worker_rank.set(client.run_on_scheduler(_rank, worker.address, rivals))
@@ -82,12 +88,22 @@ def take_seat() -> int:
     return share_of_cores(own, list(seats.values()), limits.thread_limit(ignored)[0])
 
 
-def run_seated(job: Job, device: str | None, threads: int | None, release: str) -> Saved | str:
+def run_seated(
+    task: Task, key: str, mailbox: str, device: str | None, threads: int | None, release: str
+) -> Saved | str:
+    """Run a job on a worker. Its checkpoints go, as text, to the queue named `mailbox`."""
     if release != __version__:
         return f"a worker has bipolar-gpu {__version__}; install release {release} there"
 
+    def send(checkpoint: Saved) -> None:
+        from distributed import Queue
+
+        # If the scan has ended, nobody reads the queue, and the checkpoint is dropped.
+        with contextlib.suppress(OSError, TimeoutError):
+            Queue(mailbox, maxsize=MAILBOX_SIZE).put([key, encoded(checkpoint)], timeout=1)
+
     def seated() -> Saved | str:
         share = take_seat()
-        return attempt(job, device, threads or share)
+        return attempt(task, Keeper(send, CHECKPOINT_SECONDS), device, threads or share)
 
     return contextvars.copy_context().run(seated)

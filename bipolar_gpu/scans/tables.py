@@ -11,6 +11,7 @@ from ..model.errors import InputError
 from ..model.numbers import backed_with_error
 from ..model.resonance import Resonance, Resonances
 from ..model.result import Result
+from ..notation.states import other_reading
 from ..storage.records import text
 from ..storage.results import Saved
 from .jobs import Job
@@ -64,7 +65,10 @@ def _row(job: Job, outcome: Result | Resonance | str | None, file: str | None = 
         reached = "ok" if outcome.converged or sized else "not converged"
         row["status"] = reached if outcome.bound else "not bound"
         row |= {key: text(getattr(outcome, key)) for key in _OUTCOME}
+    remarks = other_reading(job.settings.get("state"), system)
+    remarks += outcome.notes if row["status"] != "ok" else ()
     return row | {
+        "error": " ".join(dict.fromkeys(remarks)) or None,
         "size": outcome.size,
         "device": outcome.device,
         "seconds": round(outcome.seconds, 3),
@@ -73,15 +77,15 @@ def _row(job: Job, outcome: Result | Resonance | str | None, file: str | None = 
 
 
 def rows_of(job: Job, outcome: Saved | str | None, file: str | None = None) -> list[Row]:
-    """One row; but a window has one for each resonance, and its notes in `error`."""
+    """One row; but a window has one for each resonance. `error` also says why a job fell short."""
     if not isinstance(outcome, Resonances):
         return [_row(job, outcome, file)]
     rows = [_row(job, each, file) for each in outcome]
     rows = rows or [_row(job, None) | {"status": "none", "file": file}]
-    remarks = {"error": " ".join(outcome.notes) or None}
-    return [
-        row | remarks | ({} if outcome.settled else {"status": "not converged"}) for row in rows
-    ]
+    for row in rows:
+        row["error"] = " ".join(filter(None, (row["error"], *outcome.notes))) or None
+        row["status"] = row["status"] if outcome.settled else "not converged"
+    return rows
 
 
 def as_json(rows: list[Row]) -> str:

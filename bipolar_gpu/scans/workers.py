@@ -1,30 +1,51 @@
 """Run jobs in this process."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from ..api.resonances import resonance, resonances
-from ..api.solving import solve
+from ..api.solving import resume, solve
+from ..api.supervision import Keeper
 from ..model.errors import BipolarError
 from ..storage.results import Saved
 from .jobs import Job
 
 Outcomes = Iterator[tuple[str, Saved | str]]
+Keep = Callable[[str, Saved], None]  # takes a job's key and its checkpoint
+
+CHECKPOINT_SECONDS = 3.0  # a shorter job costs less to repeat than to save
+
+
+class Task(NamedTuple):
+    """A job, and its checkpoint from an earlier run if it has one."""
+
+    job: Job
+    checkpoint: Saved | None = None
 
 
 def describe_failure(error: BaseException) -> str:
     return str(error) if isinstance(error, BipolarError) else f"{type(error).__name__}: {error}"
 
 
-def attempt(job: Job, device: str | None, threads: int | None) -> Saved | str:
+def attempt(task: Task, keeper: Keeper, device: str | None, threads: int | None) -> Saved | str:
+    """Return the job's result, or a message if it fails."""
     try:
-        system, state, request = job.problem()
-        options: dict[str, Any] = asdict(request) | {"device": device, "threads": threads}
-        if not (asked := job.question):
+        (system, state, request), asked = task.job.problem(), task.job.question
+        options: dict[str, Any] = asdict(request)
+        if asked:
+            for key in (
+                "size",
+                "optimise",
+                *(() if "digits" in task.job.settings else ("digits",)),
+            ):
+                del options[key]
+        options |= {"device": device, "threads": threads, "save": keeper}
+        if task.checkpoint is not None:
+            return resume(task.checkpoint, **options)
+        if not asked:
             return solve(system, state, **options)
-        for key in ("size", "optimise", *(() if "digits" in job.settings else ("digits",))):
-            del options[key]
         if "between" in asked:
             return resonances(system, state, asked["between"], **options)
         return resonance(system, asked.get("level", state), asked.get("near"), **options)
@@ -34,6 +55,8 @@ def attempt(job: Job, device: str | None, threads: int | None) -> Saved | str:
         return describe_failure(error)
 
 
-def run_locally(jobs: dict[str, Job], device: str | None, threads: int | None) -> Outcomes:
-    for key, job in jobs.items():
-        yield key, attempt(job, device, threads)
+def run_locally(
+    tasks: dict[str, Task], keep: Keep, device: str | None, threads: int | None
+) -> Outcomes:
+    for key, task in tasks.items():
+        yield key, attempt(task, Keeper(partial(keep, key), CHECKPOINT_SECONDS), device, threads)

@@ -13,15 +13,19 @@ _CHECKPOINT_SHARE = 0.1  # of the time, at most
 
 
 class Monitor:
-    """Set `interrupted` from a signal handler to end early with the best so far."""
+    """Set `interrupted` from a signal handler to end early with the best so far.
+
+    No checkpoint comes sooner than `pause` seconds after the start, or after the last one.
+    """
 
     def __init__(
         self,
         progress: Callable[[Progress], None] | None = None,
         checkpoint: Callable[[Any], object] | None = None,
+        pause: float = 0.0,
     ) -> None:
         self._progress, self._checkpoint = progress, checkpoint
-        self._began, self._due = time.perf_counter(), 0.0
+        self._began, self._due, self._pause = time.perf_counter(), pause, pause
         self._marks: list[tuple[str, float, int]] = []  # stage, time, and work: the size cubed
         self.interrupted = False
 
@@ -49,4 +53,6 @@ class Monitor:
         if self._checkpoint and began >= self._due:
             self._checkpoint(result())
             took = self.seconds - began
-            self._due = self.seconds + max(_CHECKPOINT_SECONDS, took / _CHECKPOINT_SHARE)
+            self._due = self.seconds + max(
+                _CHECKPOINT_SECONDS, self._pause, took / _CHECKPOINT_SHARE
+            )

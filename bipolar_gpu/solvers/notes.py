@@ -7,5 +7,12 @@ OUT_OF_PRECISION = "Growth ended where the arithmetic ran out."
 NO_BETTER = "Further work gave no better result, so the saved one is kept."
 
 
-def at_size_limit(limit: int) -> str:
-    return f"Growth ended at the size limit, {limit}; a larger max size goes further."
+def going_further(memory: str | None) -> str:
+    """Return how to raise a size limit. If memory set it, `memory` names what holds that down."""
+    if memory:
+        return f"{memory} allows no more, so more memory goes further"
+    return "a larger max size goes further"
+
+
+def at_size_limit(limit: int, memory: str | None) -> str:
+    return f"Growth ended at the size limit, {limit}; {going_further(memory)}."

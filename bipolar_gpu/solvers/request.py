@@ -65,8 +65,13 @@ class Request:
         """The uncertainty that meets the digits."""
         return abs(energy) * 10.0**-self.digits
 
-    def limit(self, free_bytes: int, words: int = 2) -> int:
-        """The size at which growth ends. An explicit one must fit in memory."""
+    @property
+    def wanted_limit(self) -> int:
+        """The size at which growth would end, given enough memory."""
+        return (self.expected_size if self.size else self.max_size) or self._default_limit
+
+    def limit(self, free_bytes: int, words: int, source: str) -> int:
+        """The size at which growth ends. An explicit one must fit in what `source` leaves free."""
         fits = size_within(free_bytes, words)
         asked = self.expected_size if self.size else self.max_size
         if asked is None:
@@ -74,6 +79,6 @@ class Request:
         if asked > fits:
             raise InputError(
                 f"{asked} functions need {bytes_needed(asked, words) / 1e9:.3g} GB of memory and "
-                f"{free_bytes / 1e9:.3g} GB is free; ask for a size up to {fits}"
+                f"{source} leaves {free_bytes / 1e9:.3g} GB; ask for a size up to {fits}"
             )
         return asked

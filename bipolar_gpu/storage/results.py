@@ -53,21 +53,21 @@ def _record(result: Saved) -> dict[str, Any]:
     return record | {"basis": [function | {"coefficient": text(c)} for function, c in functions]}
 
 
-def _encoded(record: dict[str, Any], indent: str = "") -> str:
+def _laid_out(record: dict[str, Any], indent: str = "") -> str:
     """A line for each key, function and step."""
 
     def value(key: str) -> str:
         if key not in ("history", "basis", "resonances"):
             return json.dumps(record[key])
         inner = indent + "  "
-        items = (_encoded(i, inner) if key == "resonances" else json.dumps(i) for i in record[key])
+        items = (_laid_out(i, inner) if key == "resonances" else json.dumps(i) for i in record[key])
         return "[\n" + ",\n".join(inner + item for item in items) + f"\n{indent} ]"
 
     return "{\n" + ",\n".join(f'{indent} "{key}": {value(key)}' for key in record) + f"\n{indent}}}"
 
 
-def save(result: Saved, path: FilePath) -> None:
-    """Write atomically: whatever happens, the path holds the old file or the new one."""
+def encoded(result: Saved) -> str:
+    """Return the text of a result's file."""
     provenance = {
         "program": f"bipolar-gpu {__version__}",
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -76,7 +76,12 @@ def save(result: Saved, path: FilePath) -> None:
         "machine": platform.machine(),
     }
     head = {"format": FORMAT, "version": 1, "provenance": provenance}
-    write_text(path, _encoded(head | _record(result)) + "\n")
+    return _laid_out(head | _record(result)) + "\n"
+
+
+def save(result: Saved, path: FilePath) -> None:
+    """Write atomically: whatever happens, the path holds the old file or the new one."""
+    write_text(path, encoded(result))
 
 
 def _read_result(record: dict) -> Result:
@@ -113,7 +118,11 @@ _VERSION_1 = {"kind": "bound", "frame": "centred", "words": 2}  # what it left u
 
 def load(path: FilePath) -> Any:
     """Read a file written by `save` in this or any earlier release."""
-    name, content = os.fspath(path), read_text(path, _MAX_BYTES)
+    return decoded(read_text(path, _MAX_BYTES), os.fspath(path))
+
+
+def decoded(content: str, name: str) -> Any:
+    """Return the result in the text of a file; errors call it `name`."""
     try:
         record = json.loads(content)
     except (ValueError, RecursionError):

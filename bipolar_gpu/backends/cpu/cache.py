@@ -6,6 +6,7 @@ stands alone: it is named by all that its code depends on, checked, and renamed 
 
 import contextlib
 import hashlib
+import logging
 import os
 import pickle
 import secrets
@@ -62,6 +63,14 @@ def _checksum(path: Path, payload: bytes) -> bytes:
     return hashlib.sha256(path.name.encode() + payload).digest()
 
 
+@cache
+def _announce_compiling() -> None:
+    """Say, once, why the first run is slow."""
+    logging.getLogger("bipolar_gpu").info(
+        "Compiling the CPU kernels; they are cached for later runs."
+    )
+
+
 class KernelCache(caching.NullCache):
     def __init__(self, function: Callable) -> None:
         self._name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
@@ -79,6 +88,7 @@ class KernelCache(caching.NullCache):
                 content = path.read_bytes()
                 if content[:_DIGEST_BYTES] == _checksum(path, payload := content[_DIGEST_BYTES:]):
                     return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
+        _announce_compiling()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

@@ -1,11 +1,10 @@
 """How kernels are compiled."""
 
-import logging
 from collections.abc import Callable
 from typing import Any
 
 import numba
-from numba.core import event, registry
+from numba.core import registry
 
 from ...model.errors import DeviceError
 from .cache import KernelCache
@@ -13,7 +12,6 @@ from .cache import KernelCache
 # No fastmath, ever: it would erase the error terms. No reference counts either: threads would
 # fight over them, and the kernels allocate nothing.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_log = logging.getLogger("bipolar_gpu")
 
 
 def require_compiler() -> None:
@@ -42,20 +40,3 @@ def tile_rows(words: int) -> int:
 def helper(function: Callable) -> Any:
     """A function that only kernels call."""
     return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
-
-
-class _Notice(event.Listener):
-    """Says once why the first run is slow."""
-
-    given = False
-
-    def on_start(self, happening: Any) -> None:
-        if not self.given and happening.data["dispatcher"].__module__.startswith(__package__):
-            self.given = True
-            _log.info("Compiling the CPU kernels; they are cached for later runs.")
-
-    def on_end(self, happening: Any) -> None:
-        """Nothing more to say."""
-
-
-event.register("numba:compile", _Notice())

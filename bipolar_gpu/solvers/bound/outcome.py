@@ -43,6 +43,7 @@ class Assessor:
     start: Start
     request: Request
     limit: int
+    memory: str  # what sets the memory that is free
     monitor: Monitor
 
     @property
@@ -140,5 +141,6 @@ class Assessor:
         if converged or self.request.size or grown.notes:
             return None
         if len(grown.basis) >= self.limit:
-            return notes.at_size_limit(self.limit)
+            capped = self.limit < self.request.wanted_limit
+            return notes.at_size_limit(self.limit, self.memory if capped else None)
         return "Rounding, or the next root, keeps the uncertainty above what was asked for."

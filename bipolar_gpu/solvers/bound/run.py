@@ -44,7 +44,8 @@ class Run:
     ) -> None:
         self._request, self._choice, self._monitor = request, choice, monitor
         self._words, self._capacity = earlier.words if earlier else 2, choice.capacity()
-        self._limit = request.limit(self._capacity, max(self._words, request.likely_words))
+        self._memory, words = choice.capacity_source(), max(self._words, request.likely_words)
+        self._limit = request.limit(self._capacity, words, self._memory)
         if self._limit <= state.root:
             raise InputError(f"root {state.root} needs over {state.root} functions; raise the size")
         self._land = survey(system, state)
@@ -88,7 +89,7 @@ class Run:
         if room > 0:
             self._last = Grown(self._last.basis + start.basis.without(self._last.basis)[:room], {})
         self._assessor = Assessor(
-            self._problem, self._land, start, request, self._limit, self._monitor
+            self._problem, self._land, start, request, self._limit, self._memory, self._monitor
         )
 
     def _solve(self) -> Result:

@@ -73,6 +73,7 @@ class Search:
     limit: int
     scan_limit: int
     seed: int
+    memory: str | None = None  # what holds the memory down, if that set the limits
 
     def __post_init__(self) -> None:
         self.land = survey(self.system, self.state)
@@ -233,7 +234,7 @@ class Search:
         elif not is_resonance(growth.setting, growth.root):
             reason = _LOST
         elif len(growth.basis) >= self.limit:
-            reason = notes.at_size_limit(self.limit)
+            reason = notes.at_size_limit(self.limit, self.memory)
         else:
             reason = notes.OUT_OF_PRECISION
         if not is_resonance(growth.setting, growth.root):

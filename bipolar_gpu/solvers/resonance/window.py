@@ -33,8 +33,8 @@ def pile_note(pile: Pile) -> str:
 def unsettled_note(search: Search, low: float, high: float) -> str:
     return (
         f"The search from {low:.9g} to {high:.9g} did not settle within "
-        f"{search.scan_limit} functions, so a resonance there may have been missed; a larger max "
-        "size, or another seed, goes further."
+        f"{search.scan_limit} functions, so a resonance there may have been missed; "
+        f"{notes.going_further(search.memory)}."
     )
 
 

@@ -1,0 +1,102 @@
+"""How the commands that work on saved results print: their subject first, and then estimates."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..model.errors import InputError
+from .console import FELL_SHORT, print_json, print_table, printable
+
+if TYPE_CHECKING:
+    from ..model.particles import Particle
+    from ..model.result import Estimate, Result
+
+Radius = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FM", help="The nucleus's charge radius; for a molecule, as in 0.84,2.13."
+    ),
+]
+Output = Annotated[
+    str | None, typer.Option("--output", "-o", metavar="PATH", help="Where to write.")
+]
+
+
+def plain(value: Any) -> Any:
+    """Return estimates and numbers as JSON has them."""
+    from ..storage.records import text
+
+    if isinstance(value, tuple):
+        value = {"value": value[0], "uncertainty": value[1]}
+    return {k: plain(v) for k, v in value.items()} if isinstance(value, dict) else text(value)
+
+
+def subject_record(levels: "Sequence[Result]", nuclei: "Iterable[Particle]" = ()) -> dict[str, Any]:
+    """Return what was computed, for JSON: the system, its levels, and any radii that were used."""
+    from ..notation.states import describe_state
+    from ..storage.records import system_record
+
+    system = levels[0].system.permuted([levels[0].order.index(i) for i in range(3)])
+    record = {
+        "system": system_record(system),
+        "levels": [
+            {"level": describe_state(each.state, each.system), "state": vars(each.state)}
+            for each in levels
+        ],
+    }
+    radii = [{"nucleus": each.name, **each.radius._asdict()} for each in nuclei if each.radius]
+    return record | ({"radii_fm": radii} if radii else {})
+
+
+def print_subject(levels: "Sequence[Result]", nuclei: "Iterable[Particle]" = ()) -> None:
+    """Print the same for people. Of two levels, the lower comes first."""
+    from ..notation.states import describe_state
+    from .report import system_lines
+
+    system = levels[0].system.permuted([levels[0].order.index(i) for i in range(3)])
+    rows = list(system_lines(system))
+    for heading, each in zip(
+        ["Level"] if len(levels) == 1 else ["Lower", "Upper"], levels, strict=True
+    ):
+        rows.append((heading, describe_state(each.state, each.system) or str(each.state)))
+    for name, radius in dict.fromkeys((each.name, each.radius) for each in nuclei):
+        assert radius
+        rows.append(("Radius", f"{radius.value:.6g} fm for {name} ({radius.source})"))
+    print_table(rows)
+    print()
+
+
+def print_estimates(values: "Mapping[str, Estimate]", units: str) -> None:
+    from ..model.numbers import backed_with_error
+
+    rows = ((key, *backed_with_error(*value)) for key, value in values.items())
+    print_table(rows, ("quantity", f"value ({units})", "uncertainty"))
+
+
+def finish(record: dict[str, Any] | None, notes: Iterable[str], converged: bool) -> None:
+    """Print the JSON record with its notes, or the notes alone, and exit; 3 means a shortfall."""
+    notes = list(notes)
+    if record is not None:
+        print_json(record | {"converged": converged, "notes": notes})
+    elif notes:
+        print()
+        print_table(("Note", note) for note in notes)
+    raise typer.Exit(0 if converged else FELL_SHORT)
+
+
+def output_path(file: str, output: str | None, suffix: str) -> str:
+    """Return where to write: the given path, or beside the input with another suffix."""
+    source = Path(file)
+    target = output if output is not None else str(source.parent / (source.stem + suffix))
+    if Path(target).resolve() == source.resolve():
+        raise InputError(f"that would overwrite {file}; give another --output")
+    return target
+
+
+def print_written(path: str, json: bool) -> None:
+    if json:
+        print_json({"output": path})
+    else:
+        print(f"Wrote {printable(path)}")
