@@ -46,7 +46,7 @@ class Choice:
 
     def capacity_source(self) -> str:
         """What sets the capacity, in words."""
-        on_host = isinstance(self.backend, CpuBackend) or self.spare
+        on_host = self.backend.name == "cpu" or self.spare
         return memory_limit()[1] if on_host else f"the memory of {self.backend.name}"
 
     def close(self) -> None:

@@ -53,7 +53,7 @@ class Resonance:
     @property
     def pole(self) -> complex:
         """The complex energy, with the width as computed even if it is not resolved."""
-        return complex(self.energy, -self.history[-1].width / 2)
+        return complex(self.energy, -float(self.history[-1].width) / 2)
 
     @property
     def size(self) -> int:

@@ -23,7 +23,8 @@ def _lepton(mass: Decimal, charge: Decimal) -> tuple[Particle, Decimal] | None:
     """Return the electron, positron or muon that is nearly this, and its exact mass."""
     proton = float(constants.MASSES["p"])
     for key, anomaly in (("e", constants.ANOMALY), ("mu", constants.MUON_ANOMALY)):
-        if abs(charge) == 1 and abs(mass / (exact := Decimal(constants.MASSES[key])) - 1) < _MATCH:
+        exact = Decimal(constants.MASSES[key])
+        if charge in (1, -1) and math.isclose(mass, exact, rel_tol=_MATCH):
             moment = float(charge) * (1 + float(anomaly)) * proton / float(exact)
             rest = float(mass), float(charge), _HALF, moment, 0.0, POINT
             if key == "mu":
@@ -36,10 +37,15 @@ def _lepton(mass: Decimal, charge: Decimal) -> tuple[Particle, Decimal] | None:
 
 def _baryon(mass: Decimal, charge: Decimal) -> tuple[Particle, Decimal] | None:
     """Return the nucleus or antiproton that is nearly this, and its exact mass."""
-    z, a = abs(int(charge)), round(float(mass / constants.ATOMIC_MASS_UNIT))
-    if charge % 1 or z not in SYMBOLS or not has_isotope(z, a) or (charge < 0 and (z, a) != (1, 1)):
+    z, a = abs(int(charge)), round(float(mass) / float(constants.ATOMIC_MASS_UNIT))
+    if (
+        charge != int(charge)
+        or z not in SYMBOLS
+        or not has_isotope(z, a)
+        or (charge < 0 and (z, a) != (1, 1))
+    ):
         return None
-    if abs(mass / (exact := Decimal(nuclear_mass(z, a))) - 1) >= _MATCH:
+    if not math.isclose(mass, exact := Decimal(nuclear_mass(z, a)), rel_tol=_MATCH):
         return None
     data = nuclear_data(z, a)
     if charge > 0:

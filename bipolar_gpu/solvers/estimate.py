@@ -9,15 +9,18 @@ WINDOW = 1.4  # sizes are compared at this ratio
 LEAST_SIZE = 100
 _FASTEST = 1 / 40  # a window that gains less than this of the one before counts as a plateau
 _SLOWEST = 0.95
+# With fewer functions than this for each root, growth can stall for a whole window. In 2000 runs
+# the error was then up to 6 times the plain estimate, and with this allowance under a third of it.
+_PER_ROOT = 50
 
 
-def remaining_error(history: dict[int, Fraction]) -> float:
+def remaining_error(history: dict[int, Fraction], root: int = 0) -> float:
     """An estimate from the falls over the last two windows; infinite if there are too few sizes.
 
     A geometric series with their ratio q has q / (1 - q) of the last fall still to come. The
     estimate is four times that, on top of a share of the last fall that is larger for small bases,
     whose progress is erratic. Very fast convergence is not credited, since a window can stall
-    while the error stays.
+    while the error stays. A high `root` with few functions for each node gets a wider estimate.
     """
     sizes = sorted(history)
     size = sizes[-1]
@@ -27,4 +30,5 @@ def remaining_error(history: dict[int, Fraction]) -> float:
     middle, old = np.interp([size / WINDOW, size / WINDOW**2], sizes, falls).tolist()
     last, before = abs(middle), abs(old - middle)
     ratio = min(last / before, _SLOWEST) if before else _SLOWEST
-    return max(last, _FASTEST * before) * (0.4 + 200 / size + 4 * ratio / (1 - ratio))
+    plain = max(last, _FASTEST * before) * (0.4 + 200 / size + 4 * ratio / (1 - ratio))
+    return plain * max(1, _PER_ROOT * root / size) ** 2

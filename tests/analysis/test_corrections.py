@@ -1,5 +1,6 @@
 import json
 import math
+from decimal import Decimal
 from fractions import Fraction
 
 import pytest
@@ -69,6 +70,15 @@ def test_bethe_logarithms_above_lower_levels(term):
     assert_published(found, f"He_{term.replace('^', '_')}_bethe", 1e-4, 2e-3)
 
 
+def test_a_heavier_ion_follows_the_expansion_in_one_over_Z():
+    """Both series are recalled: -Z^4/4 + 0.48014 Z^3 - 0.6365 Z^2, and hydrogen's ln k0."""
+    found = bp.corrections(bp.solve("Ne8+", "1^1S", size=200))
+    relativistic = float(over_alpha(found, "relativistic", 2).value)
+    assert relativistic == pytest.approx(-2500 + 480.14 - 63.65, abs=5)
+    logarithm = 2.984128556 + 2 * math.log(10 - 0.00615)
+    assert float(found["bethe_logarithm"].value) == pytest.approx(logarithm, abs=5e-4)
+
+
 def test_the_commands_give_helium_s_line_and_fine_structure(bipolar):
     for term in "SP":
         bipolar("solve", "4He", f"2^3{term}", "--size", 150, "--save", f"{term}.json")
@@ -128,7 +138,7 @@ def test_helium_s_ground_state_in_full():
 @pytest.mark.long
 def test_the_bethe_logarithm_of_the_molecular_ion():
     found = bp.corrections(bp.solve("H2+", "v=0,L=0", digits=14))
-    assert_published(found["bethe_logarithm"], "H2p_v0_L0_bethe", 1e-5, 3e-5)
+    assert_published(found["bethe_logarithm"], "H2p_v0_L0_bethe", 1e-6, 3e-6)
 
 
 @pytest.mark.long
@@ -154,6 +164,16 @@ def test_the_molecular_ion_s_measured_interval():
     print("", *line.items(), sep="\n")
     assert abs(Fraction(line["total_cm^-1"].value) - value("H2p_L0-L2")[0]) < 2e-5
     assert line["einstein_a"] == (0, 0)
+
+
+@pytest.mark.long
+def test_the_rotation_of_unlike_nuclei():
+    """HD+ (0,0) - (0,1) is measured at 1314925.752910(17) MHz; that value is recalled."""
+    line = bp.transition(*(bp.solve("HD+", f"v=0,L={L}", digits=12) for L in "01"), corrected=True)
+    print("", *line.items(), sep="\n")
+    missing = abs(line["total_MHz"].value - Decimal("1314925.752910"))
+    assert missing < line["total_MHz"].uncertainty + line["omitted_MHz"].value < 20
+    assert line["relativistic_MHz"].value > 20  # so the test would fail without it
 
 
 @pytest.mark.long

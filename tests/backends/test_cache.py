@@ -123,3 +123,28 @@ def test_a_disabled_compiler_is_named():
         [*COMMAND, "solve", "He", "1^1S"], env=environment, capture_output=True, text=True
     )
     assert run.returncode == 2 and "NUMBA_DISABLE_JIT" in run.stderr and run.stderr.count("\n") == 1
+
+
+def test_using_the_library_changes_nothing_for_other_code():
+    program = """
+import decimal, gc, os, signal, sys, warnings
+import flint, numba, numba.core.event, numpy, sympy, threadpoolctl, scipy.linalg
+
+def state():
+    pools = {pool["filepath"]: pool["num_threads"] for pool in threadpoolctl.threadpool_info()}
+    listeners = {kind: len(each) for kind, each in numba.core.event._registered.items() if each}
+    handlers = [signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)]
+    contexts = decimal.getcontext().prec, flint.ctx.prec, numpy.geterr(), gc.get_threshold()
+    random = numpy.random.get_state()[1].tolist()
+    return pools, listeners, handlers, contexts, random, dict(os.environ), sys.stdout
+
+before = state()
+import bipolar_gpu as bp
+bp.verify(bp.solve("He", "2^1P", size=30))
+changed = [(a, b) for a, b in zip(before, state()) if a != b]
+assert not changed, changed
+x = sympy.Symbol("x")
+assert numba.njit(sympy.lambdify(x, x**3, "math"))(3.0) == 27
+"""
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr[-2000:]

@@ -3,7 +3,8 @@ from itertools import product
 import pytest
 
 import bipolar_gpu as bp
-from bipolar_gpu.notation.states import describe_state, parse_state
+from bipolar_gpu.notation.problems import read_resonant
+from bipolar_gpu.notation.states import describe_state, other_reading, parse_state
 from bipolar_gpu.notation.systems import named_system
 
 HELIUM = named_system("He")
@@ -87,3 +88,19 @@ def test_what_the_output_calls_a_state_reads_back():
         state = bp.State(L, parity, exchange, root)
         term, configuration = describe_state(state, HELIUM).split(",")[0].split()
         assert parse_state(f"{configuration[1:-1]} {term}", HELIUM) == state
+
+
+def test_a_configuration_in_the_continuum_gives_a_resonance_its_symmetry():
+    for label, L, exchange in (
+        ("2s2p 1P", 1, SINGLET),
+        ("2p^2 1D", 2, SINGLET),
+        ("2s3s 3S", 0, TRIPLET),
+    ):
+        assert read_resonant("He", label)[1:] == (bp.State(L, exchange=exchange), None, None)
+
+
+def test_a_bare_pair_of_a_muonic_molecule_points_out_its_other_reading(bipolar):
+    run = bipolar("solve", "dtmu", "(2,0)", "--size", 30)
+    assert "read as v=2,L=0" in run.stdout and "give v=0,L=2" in run.stdout
+    for system, label in (("dtmu", "v=2,L=0"), ("dtmu", "(1,1)"), ("H2+", "(2,0)")):
+        assert not other_reading(label, named_system(system))

@@ -1,5 +1,7 @@
 """On real clusters of local processes."""
 
+import asyncio
+import gc
 import os
 import signal
 import threading
@@ -9,7 +11,9 @@ import pytest
 import bipolar_gpu as bp
 from bipolar_gpu.backends.cpu import limits
 from bipolar_gpu.backends.dispatch import worker_rank
+from bipolar_gpu.scans import cluster as polling
 from bipolar_gpu.scans.seats import Seat, share_of_cores, take_seat
+from bipolar_gpu.storage import results
 
 distributed = pytest.importorskip("distributed")
 OPTIONS = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
@@ -85,8 +89,48 @@ def test_a_job_over_the_workers_memory_fails_alone(cluster, scan):
     grow(cluster, 2)
     pids = cluster.client.run(os.getpid)
     rows = scan("size = [7000, 20]")
-    assert "GB of memory" in rows[0]["error"] and rows[1]["status"] == "ok"
+    assert "the worker's memory limit leaves" in rows[0]["error"] and rows[1]["status"] == "ok"
     assert cluster.client.run(os.getpid) == pids
+
+
+def test_waiting_leaves_nothing_behind(cluster, scan, monkeypatch):
+    """With no worker, every job waits through many polls."""
+    cluster.scale(0)
+    monkeypatch.setattr(polling, "_POLL_SECONDS", 0.02)
+    monkeypatch.setattr(polling, "_REMINDER_SECONDS", 0)
+    counts = []
+
+    def count_tasks(*_):
+        counts.append(sum(type(each) is asyncio.Task for each in gc.get_objects()))
+        if len(counts) == 8:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(polling._log, "warning", count_tasks)
+    with pytest.raises(KeyboardInterrupt):
+        scan(f"size = {list(range(20, 120))}")
+    assert counts[-1] - counts[2] < 100  # the number of jobs, which each poll used to add
+
+
+def set_checkpoint_seconds(seconds):
+    from bipolar_gpu.scans import seats
+
+    seats.CHECKPOINT_SECONDS = seconds
+
+
+def test_a_worker_s_checkpoints_reach_the_scan(cluster, scan, monkeypatch, tmp_path):
+    grow(cluster, 1)
+    cluster.client.run(set_checkpoint_seconds, 0.01)
+    monkeypatch.setattr(polling, "_POLL_SECONDS", 0.05)
+    save, kept = results.save, []
+
+    def note(result, path):
+        kept.append((path.name.endswith(".checkpoint.json"), result.size))
+        save(result, path)
+
+    monkeypatch.setattr(results, "save", note)
+    assert scan("size = 1000")[0]["status"] == "ok"
+    assert kept[0][0] and kept[0][1] < 1000 and kept[-1] == (False, 1000)
+    assert len(list((tmp_path / "jobs.results").iterdir())) == 1
 
 
 def claim(module, version):

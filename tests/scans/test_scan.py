@@ -7,6 +7,7 @@ import pytest
 
 import bipolar_gpu as bp
 from bipolar_gpu.scans.jobs import read_jobs
+from bipolar_gpu.solvers.monitor import Monitor
 
 JOBS = """digits = 6
 
@@ -88,3 +89,36 @@ def test_a_table_that_a_spreadsheet_holds_open_loses_no_result(bipolar, monkeypa
     assert run.returncode == 2 and "has it open" in run.stderr
     monkeypatch.setattr("bipolar_gpu.scans.workers.solve", None)
     assert bipolar("scan", "jobs.toml").returncode == 0
+
+
+@pytest.mark.parametrize(
+    "job", ['state = "1^1S"\ndigits = 13', 'state = "1S"\nbetween = [-0.8, -0.6]\ndigits = 7']
+)
+def test_an_interrupted_job_goes_on_from_its_checkpoint(bipolar, monkeypatch, job):
+    Path("jobs.toml").write_text(f'system = "He"\n{job}')
+    report, sizes = Monitor.report, []
+
+    def watch(monitor, stage, size, *rest, stop=True):
+        sizes.extend([size] if stage == "growing" else [])
+        monitor.interrupted |= stop and len(sizes) == 8
+        return report(monitor, stage, size, *rest)
+
+    monkeypatch.setattr(Monitor, "report", watch)
+    assert bipolar("scan", "jobs.toml").returncode == 3
+    (checkpoint,) = Path("jobs.results").iterdir()
+    assert checkpoint.name.endswith(".checkpoint.json")
+    monkeypatch.setattr(Monitor, "report", lambda *a: watch(*a, stop=False))
+    assert bipolar("scan", "jobs.toml").returncode == 0
+    assert sizes[8] == sizes[7] > sizes[0] and not checkpoint.exists()
+
+
+def test_units_and_quasi_bound_levels_in_jobs(tmp_path):
+    (tmp_path / "a.toml").write_text(
+        'digits = 4\n[[job]]\nsystem = "He"\nstate = "2s2p 1P"\nnear = "60.15eV"\n'
+        '[[job]]\nsystem = "ttmu"\nstate = "v=0,L=4"\nresonance = true\n'
+        '[[job]]\nsystem = "dtmu"\nstate = "(0,1)"\nmax_size = 20'
+    )
+    helium, level, bound = bp.scan(tmp_path / "a.toml")
+    assert float(helium["energy"]) == pytest.approx(-0.693135, abs=1e-4)
+    assert level["status"] == "ok" and float(level["width"]) > 0
+    assert "give v=1,L=0" in bound["error"] and "size limit" in bound["error"]

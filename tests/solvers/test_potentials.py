@@ -6,6 +6,7 @@ import pytest
 import scipy.linalg
 
 import bipolar_gpu as bp
+from bipolar_gpu.search.twobody import lowest_level
 
 
 def two_body(potential, mass, l=0, step=0.1):
@@ -103,3 +104,23 @@ def test_a_scalar_coupling_equals_the_same_force_in_distances():
 def test_clear_errors(make, message):
     with pytest.raises(bp.InputError, match=message):
         bp.solve(make(), bp.State())
+
+
+@pytest.mark.parametrize("n", [10, 20])
+def test_a_pair_s_level_in_a_steep_well(n):
+    """Against a sine series in a box, which has no trouble with a steep wall."""
+    r, k = (np.arange(1, 400) * step for step in (2.4 / 400, np.pi / 2.4))
+    sines = np.sin(np.outer(r, k)) / np.sqrt(200)
+    exact = np.linalg.eigvalsh(sines * k**2 / 2 @ sines.T + np.diag(np.minimum(r**n, 1e6)))[0]
+    level = lowest_level(bp.Potential([(1, n, 0)]), Fraction(1), 0)
+    assert -1e-7 < float(level.energy) - exact <= level.error < 0.02
+
+
+def test_a_molecule_behind_a_steep_wall():
+    """The wall barely moves the quasi-bound level (17,7), which is 11.06 cm^-1 above H(1s) + p."""
+    wall = bp.Potential([(1, -1, 0), ("2.259e-20", 12, 0)])
+    system = bp.System(["1836.152673426"] * 2 + [1], [1, 1, -1], potentials={"21": wall})
+    result = bp.solve(system, "v=17,L=7", digits=6)
+    height = (float(result.energy) + 0.5 * 1836.152673426 / 1837.152673426) * 219474.63
+    assert result.converged and 11.06 < height < 11.6
+    assert bp.verify(bp.solve(system, "v=0,L=0", size=60)).consistent

@@ -1,11 +1,17 @@
 """The long reproductions: pytest -m long -s."""
 
 from fractions import Fraction
+from statistics import median
 
 import pytest
 
 import bipolar_gpu as bp
-from tests.support.random_systems import random_excited_problem, random_problem
+from bipolar_gpu.search.landscape import survey
+from tests.support.random_systems import (
+    random_excited_problem,
+    random_problem,
+    random_quick_problem,
+)
 from tests.support.references import CASES, assert_brackets, problem, value
 
 pytestmark = pytest.mark.long
@@ -33,6 +39,9 @@ def test_published_energies(name, digits, seed):
     result = bp.solve(*problem(name), digits=digits, seed=seed)
     print(f"\n{name} seed {seed}: {described(result)}")
     assert result.converged
+    if name in ("ppmu_00", "ttmu_00"):  # the published values end at 14 digits
+        tighter = bp.solve(*problem(name), digits=digits + 1, seed=seed + 2)
+        assert -tighter.uncertainty <= result.energy - tighter.energy <= result.uncertainty
     if name.endswith("APS"):  # those values are unconverged upper bounds
         assert -1e-8 < Fraction(result.energy) - value(name)[0] < 0
     else:
@@ -68,17 +77,36 @@ def test_below_the_papers_tables(name):
     assert result.energy < value(name)[0]
 
 
-@pytest.mark.parametrize("index", range(72))
-def test_random_sweep(index):
-    system, state = random_problem(index) if index < 48 else random_excited_problem(index - 48)
-    result = bp.solve(system, state, digits=10)
-    tighter = bp.solve(system, state, digits=12 if index < 48 else 11, seed=1)
-    share = (result.energy - tighter.energy) / result.uncertainty
-    print(f"\nsweep {index}: bound {result.bound}, share {share:.3f}, {described(result)}")
-    assert result.bound == tighter.bound
-    if result.bound:
-        assert result.converged
-        assert -tighter.uncertainty <= result.energy - tighter.energy <= result.uncertainty
+def test_random_sweep():
+    """Where the fragments attract, every root is bound; so a sweep cannot pass by finding none."""
+    shares = []
+    for index in range(72):
+        system, state = random_problem(index) if index < 48 else random_excited_problem(index - 48)
+        result = bp.solve(system, state, digits=10)
+        tighter = bp.solve(system, state, digits=12 if index < 48 else 11, seed=1)
+        assert result.bound == tighter.bound
+        assert result.bound or not survey(system, bp.State(state.L, state.parity)).has_series
+        if result.bound:
+            assert result.converged
+            assert -tighter.uncertainty <= result.energy - tighter.energy <= result.uncertainty
+            shares.append((result.energy - tighter.energy) / result.uncertainty)
+    print(f"\n{len(shares)} bound; the error is at most {max(shares):.2f} of the uncertainty")
+    assert len(shares) > 72 / 2
+
+
+def test_two_thousand_quick_solves():
+    """Small bases, whose progress is erratic, each against a far tighter run with another seed."""
+    shares = []
+    for index in range(2000, 2250):
+        system, state = random_quick_problem(index)
+        tight = bp.solve(system, state, digits=10, seed=8)
+        assert tight.converged
+        for seed in range(8):
+            result = bp.solve(system, state, digits=5 + seed // 2, seed=seed)
+            error = result.energy - tight.energy
+            assert result.converged and -tight.uncertainty <= error <= result.uncertainty, index
+            shares.append(float(error / result.uncertainty))
+    print(f"\nerror over uncertainty: median {median(shares):.3f}, greatest {max(shares):.2f}")
 
 
 def test_h2_plus_has_423_bound_levels():

@@ -7,6 +7,7 @@ from itertools import permutations
 import pytest
 
 import bipolar_gpu as bp
+from bipolar_gpu.backends.cpu import limits
 from bipolar_gpu.search.start import find_start
 from bipolar_gpu.solvers.bound import run
 from tests.support.references import assert_brackets, problem, value
@@ -181,3 +182,21 @@ def test_growth_goes_on_after_a_start_that_was_cut_short(monkeypatch):
 
 def test_a_last_round_smaller_than_the_one_before():
     assert [bp.solve("He", "1^1S", size=size).size for size in (430, 590)] == [430, 590]
+
+
+@pytest.mark.parametrize("seed", range(4, 10))
+def test_a_high_root_in_a_small_basis_is_within_its_uncertainty(seed):
+    """The reference is our own, from a far larger basis."""
+    system = bp.System([1, 1, "78.744"], [-1, -1, "2.31"])
+    result = bp.solve(system, bp.State(0, None, "symmetric", 13), digits=7, seed=seed)
+    assert result.converged
+    assert -1e-10 < result.energy - Decimal("-2.6389838767") <= result.uncertainty
+
+
+def test_a_limit_that_memory_sets_says_so():
+    token = limits.memory_allowance.set(2**26 + 64 * 200**2)
+    try:
+        result = bp.solve("He", "1^1S", digits=20)
+    finally:
+        limits.memory_allowance.reset(token)
+    assert result.size == 200 and "the worker's memory limit allows no more" in result.notes[0]

@@ -36,5 +36,5 @@ def lower_end(plain: Result, optimised: Fraction, probes: Iterable[Grown]) -> Fr
     """
     histories = [each.history for each in probes if each.history]
     lowest = min(Fraction(plain.energy), optimised, *(min(each.values()) for each in histories))
-    error = max(map(remaining_error, histories), default=math.inf)
+    error = max((remaining_error(each, plain.state.root) for each in histories), default=math.inf)
     return lowest - (Fraction(error) if math.isfinite(error) else Fraction(plain.uncertainty))

@@ -62,7 +62,7 @@ class Assessor:
         energy, cancelling, coefficients = upper_bound(problem, basis, vector, land.energy_scale)
         history = {n: e for n, e in grown.history.items() if n <= len(basis)}
         if error is None:
-            error = remaining_error(history) if history else math.inf
+            error = remaining_error(history, problem.state.root) if history else math.inf
         if math.isinf(error):
             error = self.coarse_error(float(energy))
         doubt = start.doubt if grown.doubt is None else grown.doubt

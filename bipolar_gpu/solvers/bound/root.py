@@ -9,6 +9,7 @@ from ...model.doubledouble import DoubleDouble, MultiFloat
 from ...search.proposals import Proposer
 from ...spectrum.bordered import BorderedFactor
 from ...spectrum.eigen import CLOSEST, cancellation, locate, pencil_of, refine
+from ..estimate import remaining_error
 from ..growth import Growth
 
 _EARLIEST = 1e-15  # a relative error above which rounding is not looked at
@@ -52,6 +53,9 @@ class RootGrowth(Growth):
         self.selector.attach(BorderedFactor.of_root(self.problem, basis, root, self.energy_scale))
         self._based = len(basis), root.energy
         self.history[len(basis)] = root.energy
+
+    def error(self) -> float:
+        return remaining_error(self.history, self._index)
 
     def is_held_back(self, error: float, tolerance: float) -> bool:
         """Whether the penalty against rounding slows growth now, and would keep it from its goal.

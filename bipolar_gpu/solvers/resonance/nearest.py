@@ -114,12 +114,13 @@ def resume_one(search: Search, earlier: Resonance) -> Resonance:
     if not earlier.settled and earlier.near is None:
         doubts = [_UNKNOWN]
     elif not earlier.settled and earlier.near is not None:
+        near = float(earlier.near)
         try:
-            seen, doubts = _look(search, float(earlier.near))
+            seen, doubts = _look(search, near)
         except PrecisionError:
             seen, doubts = None, [_UNKNOWN]
         if seen and not agree(seen, earlier):
-            if abs(seen.energy - earlier.near) < abs(earlier.energy - earlier.near):
+            if abs(seen.pole.real - near) < abs(earlier.pole.real - near):
                 start = seen
             else:  # this search missed what the last one found
                 doubts = doubts or [_UNKNOWN]

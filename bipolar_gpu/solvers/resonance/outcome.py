@@ -47,7 +47,7 @@ def numbers(history: dict[int, complex], error: float) -> dict[str, Any]:
 
 def agree(first: Resonance, second: Resonance) -> bool:
     """Return whether the two can be the same pole."""
-    return abs(first.pole - second.pole) <= first.uncertainty + second.uncertainty
+    return abs(first.pole - second.pole) <= float(first.uncertainty) + float(second.uncertainty)
 
 
 def is_better(earlier: Resonance, *, than: Resonance) -> bool:

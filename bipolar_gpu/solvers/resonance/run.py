@@ -201,7 +201,7 @@ class Search:
         if self.monitor.interrupted or self.kept(start).converged:
             return self.kept(start, notes.INTERRUPTED)
         basis = start.basis
-        history = {n: complex(energy, -width / 2) for n, energy, width in start.history}
+        history = {n: complex(energy, -float(width) / 2) for n, energy, width in start.history}
 
         def attempt() -> Resonance:
             nonlocal basis

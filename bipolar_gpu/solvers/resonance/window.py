@@ -79,8 +79,12 @@ class _Listing:
 
     def result(self) -> Resonances:
         """Return the list, with every resonance that its uncertainty allows within the window."""
-        search, (low, high) = self._search, self._window
-        inside = [f for f in self.found if low - f.uncertainty <= f.energy <= high + f.uncertainty]
+        search, (low, high) = self._search, map(float, self._window)
+        inside = [
+            each
+            for each in self.found
+            if max(low - each.pole.real, each.pole.real - high) <= each.uncertainty
+        ]
         left = sorted(part[:2] for part in (*self._piles, *self.unsettled, *self.waiting))
         return Resonances(
             sorted(inside, key=lambda each: each.energy),
