@@ -9,8 +9,9 @@ WINDOW = 1.4  # sizes are compared at this ratio
 LEAST_SIZE = 100
 _FASTEST = 1 / 40  # a window that gains less than this of the one before counts as a plateau
 _SLOWEST = 0.95
-# With fewer functions than this for each root, growth can stall for a whole window. In 2000 runs
-# the error was then up to 6 times the plain estimate, and with this allowance under a third of it.
+# With fewer functions than this for each root, growth can stall for a whole window. At some step of
+# 3700 runs the error was 24 times the plain estimate. With this allowance, and that for what the
+# start's pool held, it was at most 0.36 of the estimate.
 _PER_ROOT = 50
 
 

@@ -20,6 +20,7 @@ from ..estimate import remaining_error
 from ..monitor import Monitor
 from ..request import Request
 
+_OVERLOOKED, _POOL_NOISE = 3, 1e-11  # the second is relative, and far above float64's rounding
 _NOT_BOUND = "No bound state was found; one bound by under the uncertainty could be missed."
 
 
@@ -54,6 +55,15 @@ class Assessor:
         """For a basis that has grown too little to show how it converges."""
         return abs(energy - self.start.energy) + self.start.error
 
+    def overlooked(self, energy: float) -> float:
+        """Return an allowance for what the start's last pool held and growth has yet to find.
+
+        The pool's root is an upper bound too, so an energy above it is certain to fall that far,
+        however much its growth has stalled.
+        """
+        noise = _POOL_NOISE * max(self.land.energy_scale, abs(energy))
+        return _OVERLOOKED * max(energy - self.start.energy - noise, 0.0)
+
     def result(self, grown: Grown, error: float | None = None, *, final: bool = True) -> Result:
         problem, land, start, request = self.problem, self.land, self.start, self.request
         basis, vector = grown.basis, grown.vector
@@ -63,6 +73,7 @@ class Assessor:
         history = {n: e for n, e in grown.history.items() if n <= len(basis)}
         if error is None:
             error = remaining_error(history, problem.state.root) if history else math.inf
+            error += self.overlooked(float(energy))
         if math.isinf(error):
             error = self.coarse_error(float(energy))
         doubt = start.doubt if grown.doubt is None else grown.doubt

@@ -148,6 +148,7 @@ class Run:
             growth = RootGrowth(self._proposer, basis, self._assessor.start.gap, history)
             for error in growth.rounds(limit):
                 basis, energy = growth.basis, float(growth.factor.energy)
+                error += self._assessor.overlooked(energy)
                 tolerance = _SPARE * request.tolerance(energy)
                 growth.tolerance = 0.0 if request.size else tolerance
                 if kept:
