@@ -77,7 +77,7 @@ class Resonances(list[Resonance]):
     """The resonances of a `window`, in rising order.
 
     `unsearched` lists the parts of the window that may hold others, and `notes` say why. The search
-    has `settled` if there is no such part. A file of release 0.2 does not say, and gives None.
+    has `settled` if there is no such part. An older file may not say, and gives None.
     `request` holds the digits and the seed that were asked for, which a resumed search keeps.
     """
 

@@ -46,7 +46,7 @@ def summary(found: Resonance | Resonances, *, whole: bool = False) -> dict[str, 
 
 
 def _read_question(record: dict) -> dict[str, Any]:
-    """Release 0.2 wrote none of these keys, and only a note if its search had not settled."""
+    """An older file has none of these keys, and only a note if its search had not settled."""
     settled = not any(str(note).startswith("The search did not settle") for note in record["notes"])
     record = {"vibration": None, "near": None, "settled": settled} | record
     vibration = record["vibration"]
