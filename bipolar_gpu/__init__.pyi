@@ -1,12 +1,12 @@
 from . import integrals as integrals
-from .analysis.certificate import verify as verify
-from .analysis.corrections import corrections as corrections
-from .analysis.distributions import pair_distribution as pair_distribution
-from .analysis.plots import plot as plot
-from .analysis.polarisability import polarisability as polarisability
-from .analysis.properties import properties as properties
-from .analysis.transitions import transition as transition
-from .analysis.wavefunction import wavefunction as wavefunction
+from .analysis.plots.figure import plot as plot
+from .analysis.proofs.certificate import verify as verify
+from .analysis.radiation.polarisability import polarisability as polarisability
+from .analysis.radiation.transitions import transition as transition
+from .analysis.shifts.corrections import corrections as corrections
+from .analysis.structure.distributions import pair_distribution as pair_distribution
+from .analysis.structure.properties import properties as properties
+from .analysis.structure.wavefunction import wavefunction as wavefunction
 from .api.eigenpair import solve_matrices as solve_matrices
 from .api.matrices import (
     build_matrices as build_matrices,

@@ -13,10 +13,11 @@ from fractions import Fraction
 from flint import fmpq_mpoly
 
 from .harmonics import Harmonic
-from .operators import ALPHA, ONE, ROTATIONS, SIDE_VECTORS, Part
+from .operators import ALPHA, ONE, ROTATIONS, SIDE_VECTORS, Operator, Part
 from .radial import DISTANCES, ZERO, Weights, collapse, monomial
 from .surd import rational
 
+PLUS, Z, MINUS = range(3)  # a vector's components x + iy, z and x - iy
 Exponents = tuple[int, ...]  # the distances whose exponents multiply a term
 _OFFSET = 8  # keeps every power of a distance positive while terms are summed
 
@@ -85,16 +86,15 @@ def dot(outer: Step, inner: Step, field: Field) -> Field:
 
 @dataclass(frozen=True)
 class Form:
-    """<bra(psi)|ket(psi)>, whose integrand has at worst 1/r^order of one distance.
+    """The element <bra(phi)|ket(psi)>, whose integrand has at worst 1/r^order of one distance.
 
-    `symmetric` says that it treats particles 1 and 2 alike.
+    `ket` and `bra` say how the operator acts to the right, and any part of it to the left.
     """
 
     ket: Callable[[Field], Field]
     distance: int
     order: int
     bra: Callable[[Field], Field] = lambda field: field
-    symmetric: bool = False
 
     def parts(self, bra: Harmonic, ket: Harmonic) -> dict[tuple[Exponents, bool], list[Part]]:
         """By the bra's exponents that weigh them, and whether they are singular.
@@ -121,3 +121,9 @@ class Form:
                     part = Part(integral, factor, (weight[0], weight[1]), decay)
                     found.setdefault((first, singular), []).append(part)
         return found
+
+
+def regular(action: Callable[[Field], Field]) -> Operator:
+    """Return the operator that acts so on a ket, and leaves no worse than 1/r of each distance."""
+    form = Form(action, distance=0, order=0)
+    return lambda bra, ket: form.parts(bra, ket).get(((), False), [])

@@ -1,21 +1,21 @@
-"""Operators, each reduced to exact polynomials for a pair of channels.
+"""The Hamiltonian and its terms, each reduced to exact polynomials for a pair of channels.
 
-Only this file and `relativistic` know the physics. The vectors are r1 = r31 and r2 = r32, taken
-from particle 3. Bra and ket stand at M = L, and come in the variables of one frame.
+An operator is a function that takes a bra's and a ket's harmonic, both in the variables of one
+frame, and yields the parts of their matrix element. The vectors are r1 = r31 and r2 = r32, taken
+from particle 3.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
-from math import factorial
 
 from flint import fmpq_mpoly
 
 from ..model.potential import TensorOperator
 from ..model.system import System
 from .harmonics import Harmonic, harmonic
-from .radial import INVERSE_SUMS, SIDES, VOLUME, ZERO, collapse, monomial
+from .radial import INVERSE_SUMS, SIDES, VOLUME, collapse, monomial
 from .surd import Surd, rational
 
 # A weight is a product of two of these: 1, the ket's exponents, and a number given at run time.
@@ -174,51 +174,3 @@ def hamiltonian(system: System) -> Operator:
         return [replace(part, weight=(ONE, PARAMETER)) for part in overlap(bra, ket)]
 
     return combination((1, kinetic(system)), (1, potential(system)), (-1, shift))
-
-
-def dipole(weights: Sequence[Fraction], *, gradient: bool = False) -> Operator:
-    """The spherical component of w1 r1 + w2 r2, or of w1 grad1 + w2 grad2, from ket to bra.
-
-    The two L differ by at most 1.
-    """
-
-    def parts(bra: Harmonic, ket: Harmonic) -> Iterator[Part]:
-        k = 1 - _projection(bra, ket)
-        start = ket
-        if k != 1:  # the components +-1 of a vector are -+(x +- iy) / sqrt(2)
-            start = Harmonic((k - 1) * ket.polynomial, ket.norm * Surd(Fraction(1, 2)), ket.frame)
-
-        def integral(polynomial: fmpq_mpoly, measure: fmpq_mpoly) -> Part:
-            return _part(bra, start, bra.mean(polynomial) * measure)
-
-        if not gradient:
-            yield integral(start.vector(weights, k) * start.polynomial, VOLUME)
-            return
-        yield integral(start.gradient(weights, k), VOLUME)
-        for d, (t1, t2) in enumerate(SIDE_VECTORS):
-            side = start.vector((t1, t2), k) * -rational(weights[0] * t1 + weights[1] * t2)
-            part = integral(side * start.polynomial, VOLUME / SIDES[d])
-            yield replace(part, weight=(ONE, ALPHA + d))
-
-    return parts
-
-
-def contact(distance: int, *, slope: bool = False) -> Operator:
-    """delta(r) of one distance; with `slope`, delta(r) d/dr averaged over the directions of r.
-
-    Where the pair meets, the other two sides are one length s and the integral runs over s alone.
-    Terms odd in the direction of r average to zero, so d/dr leaves minus the ket's exponent.
-    """
-
-    def parts(bra: Harmonic, ket: Harmonic) -> Iterator[Part]:
-        s = SIDES[0]
-        sides = [ZERO if d == distance else s for d in range(3)]
-        line = bra.mean(ket.polynomial).compose(*sides) * s**2
-        total = INVERSE_SUMS.constant(0)
-        for (power, _, _), value in line.terms():
-            gamma = value * factorial(int(power))
-            total += gamma * INVERSE_SUMS.gen(distance) ** (power + 1)
-        part = Part(total, Surd(Fraction(16), 1) * bra.norm * ket.norm)
-        yield replace(part.times(-1), weight=(ONE, ALPHA + distance)) if slope else part
-
-    return parts

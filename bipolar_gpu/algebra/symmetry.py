@@ -37,8 +37,9 @@ class Space(NamedTuple):
     state: State
     frame: Frame = Frame.CENTRED
 
-    def harmonic(self, channel: Channel) -> Harmonic:
-        return harmonic(*channel, self.state.L, self.state.L, self.frame)
+    def harmonic(self, channel: Channel, M: int | None = None) -> Harmonic:
+        """Return a channel's harmonic, by default at M = L."""
+        return harmonic(*channel, self.state.L, self.state.L if M is None else M, self.frame)
 
     def mirror(self, channel: Channel) -> tuple[Channel, int]:
         return self.frame.mirror(self.state, channel)
@@ -53,19 +54,26 @@ def grouped(parts: Iterable[tuple[bool, Part]]) -> list[Piece]:
     return [Piece(*key, group) for key, group in groups.items() if any(group.values())]
 
 
-def element(operator: Operator, bra: Space, ket: Space, *, symmetric: bool = True) -> Element:
-    """The exact matrix element for any pair of channels.
+def harmonics(
+    bra: Space, ket: Space, left: Channel, right: Channel, M: int | None
+) -> tuple[Harmonic, Harmonic]:
+    """Return the harmonics of two channels in one frame: the one with the lower L is rewritten."""
+    frame = max(bra, ket, key=lambda space: space.state.L).frame
+    return bra.harmonic(left, M).within(frame), ket.harmonic(right, M).within(frame)
+
+
+def element(
+    operator: Operator, bra: Space, ket: Space, *, symmetric: bool = True, M: int | None = None
+) -> Element:
+    """Return the exact matrix element for any pair of channels, with both at M or each at M = L.
 
     `symmetric` says that the operator commutes with P12. Otherwise only its part of the right
     exchange symmetry contributes, and that part is projected out.
     """
-    frame = max(
-        bra, ket, key=lambda space: space.state.L
-    ).frame  # the shorter harmonic is rewritten
 
     @lru_cache(4)  # one pair's mirror images; plans keep the rest, and far more compactly
     def plain(left: Channel, right: Channel) -> list[Part]:
-        return list(operator(bra.harmonic(left).within(frame), ket.harmonic(right).within(frame)))
+        return list(operator(*harmonics(bra, ket, left, right, M)))
 
     def projected(left: Channel, right: Channel) -> list[Part]:
         (other_left, first), (other_right, second) = bra.mirror(left), ket.mirror(right)

@@ -1,1 +1,8 @@
-"""What follows from a solved state."""
+"""What follows from solved states, with a folder for each subject."""
+
+import sys
+
+from ..model import answers
+
+# Pickles of earlier releases look for `Certificate` and `Polarisability` under these names.
+sys.modules.update({f"{__name__}.{name}": answers for name in ("certificate", "polarisability")})

@@ -17,7 +17,7 @@ def verify(
 
     Exits with 1 if the file's energy or norm is not that of its function.
     """
-    from ..analysis.certificate import verify
+    from ..analysis.proofs.certificate import verify
     from ..backends.cpu.limits import available_threads
     from ..storage.records import text
     from ..storage.results import as_result

@@ -8,8 +8,7 @@ from .console import Device, File, Json, Threads, print_table, status
 from .estimates import Radius, finish, plain, print_estimates, print_subject, subject_record
 
 if TYPE_CHECKING:
-    from ..analysis.lines import Component
-    from ..analysis.transitions import Transition
+    from ..model.answers import Component, Transition
 
 _MOLECULAR = "scalar + 2 tensor (M^2 - L(L+1)/3)"
 _ATOMIC = "scalar + atomic_tensor (3 M^2 - L(L+1)) / (L (2L - 1))"
@@ -62,7 +61,7 @@ def transition(
 
     Exits with 3 if an uncertainty is unknown, or much wider than the states would allow.
     """
-    from ..analysis.transitions import transition
+    from ..analysis.radiation.transitions import transition
 
     with status("computing the transition") as show:
         options: dict[str, Any] = {"radius": radius, "device": device, "threads": threads}
@@ -96,7 +95,7 @@ def polarisability(
 
     Exits with 3 if --digits were not reached, or if not even one digit is known.
     """
-    from ..analysis.polarisability import polarisability
+    from ..analysis.radiation.polarisability import polarisability
     from ..notation.energies import read_energy
     from ..notation.terms import is_atom
     from ..storage.results import as_result

@@ -7,7 +7,7 @@ from .console import Device, File, Json, Threads, print_table, status
 from .estimates import Radius, finish, plain, print_subject, subject_record
 
 if TYPE_CHECKING:
-    from ..analysis.answer import Answer
+    from ..model.answers import Answer
 
 _TERMS = "nonrelativistic", "relativistic", "nuclear_size", "qed", "total", "bethe_logarithm"
 
@@ -39,7 +39,7 @@ def corrections(
 
     Exits with 3 if they are much less certain than the state would allow.
     """
-    from ..analysis.corrections import corrections
+    from ..analysis.shifts.corrections import corrections
     from ..storage.results import as_result
 
     result = as_result(file)

@@ -31,7 +31,7 @@ def properties(
 
     Exits with 3 if the basis is too small to give their uncertainties.
     """
-    from ..analysis.properties import properties
+    from ..analysis.structure.properties import properties
     from ..storage.results import as_result
 
     result = as_result(file)
@@ -54,7 +54,7 @@ def wavefunction(
     json: Json = False,
 ) -> None:
     """Evaluate the wave function at points."""
-    from ..analysis.wavefunction import wavefunction
+    from ..analysis.structure.wavefunction import wavefunction
     from ..model.numbers import exact
     from ..storage.results import as_result
 
@@ -91,7 +91,7 @@ def export(
 
 def plot(file: File, output: Output = None, json: Json = False) -> None:
     """Draw the convergence and the pair distributions, or the complex plane."""
-    from ..analysis.plots import plot
+    from ..analysis.plots.figure import plot
 
     target = output_path(file, output, ".png")
     with status("drawing"):

@@ -24,5 +24,10 @@ BOHR = 52917.7210544  # fm
 ANOMALY = Decimal("0.00115965218046")  # of the electron's magnetic moment
 MUON_ANOMALY = Decimal("0.00116592062")
 FINE_STRUCTURE = Decimal("0.0072973525643")
-FINE_STRUCTURE_ERROR = 1.6e-10  # relative
+ALPHA = float(FINE_STRUCTURE)
 SECONDS = Decimal("2.4188843265864e-17")  # in one atomic unit of time
+
+
+def alpha_error(value: float, power: int) -> float:
+    """Return the error that the measured alpha gives a value which goes as this power of it."""
+    return power * 1.6e-10 * abs(value)

@@ -1,42 +1,41 @@
-"""What the analysis may ask of a solved state: expectation values, elements and responses.
+"""A solved state on a device, and the one way to ask it for an observable.
 
-A basis grows in order, so its leading parts are the earlier, smaller bases. Every answer is a
-list: the value in the saved function, and then in those of the smaller bases. How much it moved
-tells its uncertainty.
+`reduced_element` gives <a||T||b> of any tensor operator, regular or singular, between any two
+states of a system. It is `Converging`: it comes with its values in smaller bases, which carry its
+uncertainty through whatever formula follows.
 """
 
 import copy
-from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
 
 from ..algebra.calculus import Form
-from ..algebra.operators import Operator
 from ..algebra.plan import Plan
-from ..algebra.symmetry import Space, element
+from ..algebra.symmetry import element
+from ..algebra.tensor import Observable, projection_factor
+from ..backends import linalg
 from ..backends.interface import Backend
-from ..model.doubledouble import DoubleDouble
+from ..model.converging import Converging
+from ..model.doubledouble import DoubleDouble, MultiFloat
 from ..model.errors import InputError
 from ..model.numbers import square_root
 from ..model.result import Result
-from ..model.state import State
 from ..search.landscape import survey
-from ..search.ordering import frame_for
-from ..spectrum.bordered import Source
 from ..spectrum.eigen import CLOSEST, solve_basis
-from ..spectrum.expectation import between, images, quadratic_form, scaled_vector
-from ..spectrum.problem import PRECISIONS, Problem, scaling_of
-from ..spectrum.singular import Unfolded
-from .response import respond
-from .spectral import Spectrum, spectra
+from ..spectrum.expectation import between, scaled_vector
+from ..spectrum.problem import PRECISIONS, Problem
+from ..spectrum.quadrature import singular_element
+from ..spectrum.unfolded import Unfolded
 
 _SHARES = (0.85, 0.7, 0.55)  # of the basis, in the smaller ones
-_LEAST_SIZE, _ROUGH_SIZE = 30, 300
+_LEAST_SIZE = 30  # functions, below which smaller bases say nothing about convergence
+_ROUGH_SHARE, _ROUGH_SIZE = 1 / 4, 300  # of the basis, and at least, in a `rough` state
+_WORTHWHILE = 1.5  # a rough state must be this many times smaller
 
 
 def memory_for(size: int, words: int) -> int:
-    """The bytes that `Solved` needs, apart from a response."""
+    """Return the bytes that `Solved` needs, apart from a response."""
     return 16 * words * size**2
 
 
@@ -56,7 +55,11 @@ def rounding_bounds(
 
 
 class Solved:
-    """A result on a device. If `alone`, answers are for the saved function only."""
+    """A result's wave function, solved again in the leading parts of its basis unless `alone`.
+
+    `vectors` holds the normalised coefficients in the whole `basis` and then in each part, padded
+    with zeros. `energy` converges in the same way.
+    """
 
     def __init__(self, result: Result, backend: Backend, *, alone: bool = False) -> None:
         if not (result.bound or alone):
@@ -64,93 +67,77 @@ class Solved:
                 "this result is no bound state, so it has no properties; solve further"
             )
         backend = backend.with_words(max(result.words, backend.words))
-        self._result, self._backend = result, backend
-        basis, size = result.basis, result.size
-        problem = self._problem = Problem.for_basis(result.system, result.state, backend, basis)
-        vector = scaled_vector(problem, result.coefficients)
-        if abs(quadratic_form(problem, problem.overlap, basis, vector) - 1) > 1e-15:
+        self.system, self.state, self.basis = result.system, result.state, result.basis
+        problem = self.problem = Problem.for_basis(self.system, self.state, backend, self.basis)
+        self._saved = scaled_vector(problem, result.coefficients)
+        self._image = backend.multiply(
+            linalg.build(backend, problem.overlap, self.basis), self._saved
+        )
+        if abs(self._saved.dot(self._image) - 1) > 1e-15:
             raise InputError(
                 "the coefficients are not normalised, so they were altered; solve again"
             )
-        self._unscale = square_root(problem.scaling.factor)
-        self._basis, self._saved = basis, vector
-        self._vectors, self.energies = [vector * self._unscale], [Fraction(result.energy)]
-        if not alone and size >= _LEAST_SIZE + 2 * result.state.root:
-            self._add_smaller(_SHARES)
+        self._unscale, self._saved_energy = square_root(problem.scaling.factor), result.energy
+        roots = [(self._saved * self._unscale, Fraction(result.energy))]
+        if not alone and result.size >= _LEAST_SIZE + 2 * self.state.root:
+            roots += map(self._root_in, _SHARES)
+        self._hold(roots)
 
-    def _add_smaller(self, shares: tuple[float, ...]) -> None:
-        size, energy = len(self._basis), float(self._result.energy)
-        for count in (int(share * size) for share in shares):
-            # Its energy is a little above the saved one, which is thus a good shift.
-            guess = energy, CLOSEST * abs(energy), self._saved[:count]
-            root = solve_basis(self._problem, self._basis[:count], abs(energy), guess)
-            padding = DoubleDouble.from_floats(np.zeros(size - len(root.vector)))
-            self._vectors.append(root.vector.joined(padding) * self._unscale)
-            self.energies.append(root.energy)
+    def _hold(self, roots: list[tuple[MultiFloat, Fraction]]) -> None:
+        self.vectors = [vector for vector, _ in roots]
+        self.energy = Converging.of(energy for _, energy in roots)
+
+    def _root_in(self, share: float) -> tuple[MultiFloat, Fraction]:
+        """Return the coefficients and the energy in a leading share of the basis."""
+        count, energy = int(share * len(self.basis)), float(self._saved_energy)
+        # Its energy is a little above the saved one, which is thus a good shift.
+        guess = energy, CLOSEST * abs(energy), self._saved[:count]
+        root = solve_basis(self.problem, self.basis[:count], abs(energy), guess)
+        padding = DoubleDouble.from_floats(np.zeros(len(self.basis) - count))
+        sign = 1 if root.vector.dot(self._image[:count]) > 0 else -1  # that of the saved function
+        return root.vector.joined(padding) * (sign * self._unscale), root.energy
 
     def rough(self) -> "Solved":
-        """The state in the first part of its basis, for terms that have a small factor."""
-        count = max(len(self._basis) // 4, _ROUGH_SIZE * (1 + self._result.state.root // 2))
-        if 1.5 * count > len(self._basis):
+        """Return the state in the first part of its basis, for terms that have a small factor."""
+        size = len(self.basis)
+        count = max(int(_ROUGH_SHARE * size), _ROUGH_SIZE * (1 + self.state.root // 2))
+        if _WORTHWHILE * count > size:
             return self
         part = copy.copy(self)
-        part._basis, part._vectors, part.energies = self._basis[:count], [], []
-        part._add_smaller((1.0, *_SHARES))
+        part.basis = self.basis[:count]
+        part._hold([part._root_in(share) for share in (1.0, *_SHARES)])
         return part
 
-    def mean(self, operator: Operator) -> list[Fraction]:
-        """The expectation value of a scalar operator."""
-        return self._between(self._problem.plan(operator, symmetric=False), self)
+    def mean(self, observable: Observable) -> Converging:
+        """Return the expectation value at M = L, which for a scalar is that at any M."""
+        L = self.state.L
+        return reduced_element(self, observable, self) * projection_factor(L, observable.rank, L)
 
-    def element(self, operator: Operator, ket: "Solved") -> list[Fraction]:
-        """<self|operator|ket> at M = L, for an operator that treats a like pair alike."""
-        exact = element(operator, self._problem.space, ket._problem.space)
-        return self._between(Plan(exact, self._problem.scaling, self._backend.words), ket)
 
-    def _between(self, plan: Plan, ket: "Solved") -> list[Fraction]:
-        left, right = self._basis, ket._basis
-        return between(self._backend, plan, left, self._vectors, right, ket._vectors)
+def reduced_element(bra: Solved, observable: Observable, ket: Solved) -> Converging:
+    """Return <bra||T||ket> in Edmonds's convention; it is exactly 0 where a symmetry forbids it.
 
-    def singular(self, form: Form, contact: np.ndarray | None = None) -> tuple[np.ndarray, float]:
-        """An operator that needs a quadrature, and that one's error; see `Unfolded.mean`."""
-        return Unfolded(self._problem, self._basis, self._vectors).mean(form, contact)
-
-    def room_below(self, state: State) -> float:
-        """How far this state lies below the continuum of another symmetry."""
-        return float(survey(self._result.system, state).threshold - self.energies[0])
-
-    def _source(self, operator: Operator, state: State) -> tuple[Problem, Source]:
-        result, backend = self._result, self._backend
-        space = Space(state, frame_for(result.system, state))
-        problem = Problem(result.system, space, backend, scaling_of(space, result.basis))
-        plan = Plan(element(operator, self._problem.space, space), problem.scaling, backend.words)
-        return problem, Source(plan, result.basis, self._vectors[0])
-
-    def response(
-        self, operator: Operator, state: State, offset: Fraction, tolerance: float, limit: int
-    ) -> tuple[list[Fraction], float]:
-        """<O (H - E - offset)^-1 O> through another symmetry, and the error of its basis.
-
-        The operator takes this state as its bra. The basis grows until the relative error is
-        below the tolerance, or to `limit` functions.
-        """
-        problem, source = self._source(operator, state)
-        shift = float(self.energies[0] + offset)
-        found = respond(problem, source, shift, tolerance, limit)
-        # Hylleraas's functional is stationary, so the other functions need no new solution.
-        slope = quadratic_form(problem, problem.overlap, found.basis, found.solution)
-        reached = images(self._backend, source.plan, source.basis, self._vectors, found.basis)
-        values = [
-            image.dot(found.solution) ** 2 / found.value
-            + slope * (energy + offset - Fraction(shift))
-            for image, energy in zip(reached, self.energies, strict=True)
-        ]
-        factor = problem.scaling.factor
-        return [value / factor for value in values], found.error / float(factor)
-
-    def spectra(
-        self, operator: Operator, state: State, photons: np.ndarray, limit: int
-    ) -> Iterator[tuple[int, Spectrum]]:
-        """<O (H - E + k)^-1 O> for all k up to the photons', in the first two functions."""
-        problem, source = self._source(operator, state)
-        return spectra(problem, source, self._vectors[:2], float(self.energies[0]), photons, limit)
+    The states must list the same particles in the same order and be in the same precision. Both
+    must have an exchange symmetry, though not the same one, or neither.
+    """
+    left, right, operator = bra.problem.space, ket.problem.space, observable.component
+    factor = projection_factor(bra.state.L, observable.rank, ket.state.L)
+    if not factor or (observable.symmetric and bra.state.exchange != ket.state.exchange):
+        return (bra.energy + ket.energy) * 0
+    # The higher L has the higher powers, and so sets the scaling that keeps them in range.
+    problem = max(bra, ket, key=lambda solved: solved.state.L).problem
+    M, symmetric = min(bra.state.L, ket.state.L), observable.symmetric
+    if isinstance(operator, Form):
+        contact = None
+        if observable.counterterm:
+            contact = reduced_element(bra, observable.counterterm, ket) * factor
+        first, second = (Unfolded(s.problem.space, s.basis, s.vectors) for s in (bra, ket))
+        value = singular_element(
+            problem, first, operator, second, symmetric=symmetric, M=M, contact=contact
+        )
+    else:
+        exact = element(operator, left, right, symmetric=symmetric, M=M)
+        plan = Plan(exact, problem.scaling, problem.backend.words)
+        sides = bra.basis, bra.vectors, ket.basis, ket.vectors
+        value = Converging.of(between(problem.backend, plan, *sides))
+    return value / factor

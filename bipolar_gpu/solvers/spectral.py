@@ -1,7 +1,7 @@
 """The spectrum that an operator reaches from a state, in one basis for all photon energies."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +20,7 @@ _PATIENCE = 0.8  # a waiting energy's claim fades by this much a turn, more slow
 _FIRST = 350  # functions, before the first spectrum
 
 
-@dataclass(frozen=True)
-class Spectrum:
+class Spectrum(NamedTuple):
     """<O (H - E + k)^-1 O> = sum of strengths / (1 + (k - centre) inverses), for each function."""
 
     centre: float

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import bipolar_gpu as bp
-from bipolar_gpu.analysis import corrections
-from bipolar_gpu.analysis.wavelengths import wavelengths
+from bipolar_gpu.analysis.radiation.wavelengths import wavelengths
+from bipolar_gpu.analysis.shifts import corrections
 from bipolar_gpu.model.result import Estimate
 from tests.support.printed import numbers_after
 from tests.support.references import value

@@ -1,0 +1,46 @@
+"""A tensor operator T of rank k, and the theorem of Wigner and Eckart in Edmonds's convention:
+
+    <L' M'|T_q|L M> = (-1)^(L' - M') (L' k L; -M' q M) <L'||T||L>.
+
+The component q = 0 between states with M = min(L, L') therefore gives the reduced element, since
+that 3j symbol never vanishes where L', k and L form a triangle.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from math import factorial
+
+from .calculus import Form
+from .operators import Operator
+from .surd import Surd
+
+
+@dataclass(frozen=True)
+class Observable:
+    """A tensor operator, given by its rank and its `component` with q = 0.
+
+    That is an `Operator` if its integrals are Gamma integrals, and a `Form` if it is singular.
+    `symmetric` says that it treats particles 1 and 2 alike, which saves half of the work. A
+    divergent form has a `counterterm`: the contact operator that its finite part is defined with.
+    """
+
+    component: Operator | Form
+    rank: int = 0
+    symmetric: bool = False
+    counterterm: "Observable | None" = None
+
+
+def projection_factor(bra: int, rank: int, ket: int) -> Fraction:
+    """Return <bra M|T_0|ket M> over <bra||T||ket>, at M = min(bra, ket); 0 without a triangle."""
+    low, high = sorted((bra, ket))
+    if not high - low <= rank <= high + low:
+        return Fraction(0)
+    # With one state stretched, Racah's sum for the 3j symbol has a single term.
+    square = Fraction(
+        factorial(2 * low) * factorial(high + rank - low) * factorial(high + low),
+        factorial(high + low + rank + 1)
+        * factorial(low + rank - high)
+        * factorial(low + high - rank)
+        * factorial(high - low),
+    )
+    return Surd(square).approximate() * (-1) ** max(ket - bra, 0)

@@ -1,0 +1,82 @@
+"""Pictures of a result."""
+
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from ...model.errors import InputError
+from ...model.potential import PAIRS
+from ...model.resonance import Resonance
+from ...model.result import Result
+from ...storage.disk import FilePath, check_writable, replacing
+from ...storage.results import Saved, as_saved
+from ..structure.distributions import pair_distribution
+from .plane import draw_plane
+
+_FORMATS = ("png", "pdf", "svg")
+
+
+def _convergence(axes: Any, result: Result) -> None:
+    final = Fraction(result.energy)
+    steps = [(size, float(Fraction(energy) - final)) for size, energy in result.history[:-1]]
+    steps = [(size, excess) for size, excess in steps if excess > 0]
+    if steps:
+        axes.plot(*zip(*steps, strict=True), ".-", markersize=4, label="above the final energy")
+    axes.axhline(float(result.uncertainty), color="0.4", linestyle="--", label="final uncertainty")
+    axes.set(xlabel="basis functions", ylabel="hartree", yscale="log", title="Convergence")
+    axes.legend(frameon=False)
+
+
+def _distributions(axes: Any, result: Result) -> None:
+    first, second, third = (PAIRS[place] for place in result.order)
+    labels = {pair: f"$r_{{{pair}}}$" for pair in (second, first, third)}
+    if result.state.exchange:
+        labels[second] += ", " + labels.pop(first)
+    pairs = list(labels)
+    curves = [pair_distribution(result, pair) for pair in pairs]
+    peaks = [r[density.argmax()] for r, density in curves]
+    reach = max(r[r * density > 2e-3 * (r * density).max()][-1] for r, density in curves)
+    wide = reach > 60 * min(peaks)  # two scales: on a logarithmic axis, r P keeps areas true
+    for pair, (r, density), style in zip(pairs, curves, ("-", "--", ":"), strict=False):
+        axes.plot(r, r * density if wide else density, style, label=labels[pair])
+    if wide:
+        axes.set(xscale="log", xlim=(min(peaks) / 10, 1.3 * reach), ylabel="$r\\,P(r)$")
+    else:
+        axes.set(xlim=(0, reach), ylabel="$P(r)$ (per bohr)")
+    axes.set(xlabel="distance (bohr)", title="Pair distributions")
+    axes.set_ylim(bottom=0)
+    axes.legend(frameon=False)
+
+
+def plot(source: Saved | FilePath, path: FilePath | None = None) -> Any:
+    """Draw the convergence and the pair distributions, or the complex plane about resonances.
+
+    Returns the matplotlib figure.
+    """
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise InputError(
+            "plots need matplotlib; install this package with the extra plot"
+        ) from None
+    result = as_saved(source)
+    if path is not None:
+        if Path(path).suffix[1:].lower() not in _FORMATS:
+            raise InputError(f"cannot tell the format of {path}; end it in .png, .pdf or .svg")
+        check_writable(path)
+    figure = Figure(figsize=(10, 4.2), layout="constrained")
+    if isinstance(result, Result):
+        left, right = figure.subplots(1, 2)
+        _convergence(left, result)
+        _distributions(right, result)
+        caption = f"{result.state}\nE = {result}{'' if result.bound else ', not bound'}"
+    else:
+        draw_plane(figure.subplots(), result)
+        caption = str(result.state).removesuffix(", root 0")
+        caption += f"\nE = {result}" if isinstance(result, Resonance) else ""
+    name = result.system.name or "masses " + ", ".join(map(str, result.system.masses))
+    figure.suptitle(f"{name}: {caption}", parse_math=False, fontsize=11)
+    if path is not None:
+        with replacing(path) as stream:
+            figure.savefig(stream, format=Path(path).suffix[1:].lower(), dpi=150)
+    return figure

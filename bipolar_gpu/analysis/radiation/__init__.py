@@ -1,0 +1,1 @@
+"""How states answer to light: lines, their frequencies, and polarisabilities."""

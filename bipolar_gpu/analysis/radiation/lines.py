@@ -1,0 +1,94 @@
+"""A line's frequency, order by order, and its components by J."""
+
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from fractions import Fraction
+from itertools import product
+
+from ...model import constants
+from ...model.answers import Answer, Component
+from ...model.numbers import round_up, to_decimal
+from ...model.result import Estimate, Result
+from ..shifts.corrections import Shifts, shifts
+from ..shifts.scope import Radii, scope_of
+from ..symmetries import for_responses
+from .wavelengths import wavelengths
+
+_ORDERS = "nonrelativistic", "relativistic", "nuclear_size", "qed", "total"
+_UNITS = {"MHz": constants.MEGAHERTZ, "cm^-1": constants.WAVENUMBERS}
+_NOTHING = Estimate(Decimal(0), Decimal(0))
+
+
+def _converted(value: Fraction, error: float, unit: str) -> Estimate:
+    """Return an energy and its error, given in hartree, in another unit."""
+    converted = value * Fraction(_UNITS[unit])
+    spread = error * float(_UNITS[unit]) + abs(float(converted)) * constants.UNIT_ERROR
+    return Estimate(to_decimal(converted), round_up(spread))
+
+
+def _levels(result: Result, found: Shifts) -> dict[int, tuple[Estimate, float]]:
+    """Return each J's shift from the centroid, and what that leaves out."""
+    if "fine_structure" in found.values:
+        left_out = found.values["omitted_fine_structure"]
+        return {int(J): (s, float(left_out[J])) for J, s in found.values["fine_structure"].items()}
+    is_triplet = result.state.exchange_sign < 0
+    return {1 if is_triplet else result.state.L: (_NOTHING, 0.0)}
+
+
+def _components(
+    ends: list[tuple[Result, Shifts]], centroid: Fraction, error: float, omitted: float
+) -> Iterator[Component]:
+    """Yield the lines that the lowest multipole between the two L can make."""
+    (lower, low), (upper, high) = ends
+    if not any("fine_structure" in found.values for found in (low, high)):
+        return
+    rank = max(abs(lower.state.L - upper.state.L), 1 + (lower.state.parity == upper.state.parity))
+    pairs = product(_levels(lower, low).items(), _levels(upper, high).items())
+    for (J, (below, first)), (K, (above, second)) in pairs:
+        if abs(J - K) <= rank and J + K:
+            line = centroid + Fraction(above.value) - Fraction(below.value)
+            spread = error + float(above.uncertainty + below.uncertainty)
+            left_out = round_up((omitted + first + second) * float(constants.MEGAHERTZ))
+            colours = wavelengths(Estimate(to_decimal(line), round_up(spread)), "wavelength")
+            yield Component(J, K, _converted(line, spread, "MHz"), left_out, colours)
+
+
+def frequencies(
+    lower: Result,
+    upper: Result,
+    radius: Radii,
+    device: str | None,
+    threads: int | None,
+    progress: Callable[[str], None] | None,
+) -> tuple[Answer, list[Component]]:
+    """Return the line between the centroids, and those between the levels of each J.
+
+    The value of "omitted" is the estimate of the orders left out.
+    """
+    for result in (lower, upper):  # before any work
+        scope_of(for_responses(result), radius)
+    ends = [(each, shifts(each, radius, device, threads, progress)) for each in (lower, upper)]
+    (_, low), (_, high) = ends
+    gaps = {k: Fraction(high.values[k].value) - Fraction(low.values[k].value) for k in _ORDERS}
+    errors = {
+        key: float(high.values[key].uncertainty + low.values[key].uncertainty)
+        for key in _ORDERS[:-1]
+    }
+    if size := low.values["nuclear_size"].value:  # both levels have the same radius
+        share = float(low.values["nuclear_size"].uncertainty / size)
+        errors["nuclear_size"] = share * abs(float(gaps["nuclear_size"]))
+    errors["total"] = sum(errors.values())
+    omitted = low.mixing + high.mixing
+    omitted += sum(abs(high.left_out[key] - low.left_out[key]) for key in low.left_out)
+    found: dict[str, Estimate] = {}
+    for unit, factor in _UNITS.items():
+        found |= {f"{key}_{unit}": _converted(gap, errors[key], unit) for key, gap in gaps.items()}
+        found[f"omitted_{unit}"] = Estimate(round_up(omitted * float(factor)), Decimal(0))
+    found |= wavelengths(Estimate(to_decimal(gaps["total"]), round_up(errors["total"])), "total")
+    answer = Answer(
+        found,
+        low.values.remarks,
+        (*low.values.shortfalls, *high.values.shortfalls),
+        low.values.nuclei,
+    )
+    return answer, list(_components(ends, gaps["total"], errors["total"], omitted))

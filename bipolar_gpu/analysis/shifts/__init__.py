@@ -1,0 +1,1 @@
+"""The corrections to an energy, with one file for each term."""

@@ -1,0 +1,129 @@
+"""The corrected energy of a level: the sum of its shifts through order alpha^3."""
+
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ...backends.interface import Backend
+from ...backends.session import on_device
+from ...model import constants
+from ...model.answers import Answer
+from ...model.numbers import round_up, to_decimal
+from ...model.result import Estimate, Result
+from ...solvers.request import bytes_needed
+from ...solvers.solved import Solved
+from ...storage.disk import FilePath
+from ...storage.results import as_result
+from ..structure.identities import CoulombMeans
+from ..symmetries import for_responses
+from . import breit_pauli, radiative
+from .bethe import bethe_logarithm
+from .fine_structure import fine_structure
+from .nuclear_size import size_shift
+from .scope import Radii, Scope, recoil_notes, scope_of
+
+# The state's own error limits the Bethe logarithm, at about this many times the square root of
+# its relative error. The fits to the hardest photons end at the second number.
+_PER_ROOT_ERROR, _FINEST = 100, 2e-7
+_LEAST_SIZE, _MOST_SIZE = 700, 2400  # of the logarithm's bases: otherwise 1.5 times the state's
+# The Bethe logarithm falls short if it is this many times wider than its state allows, unless
+# that adds less than this share of the orders left out.
+_WIDE, _NEGLIGIBLE = 10, 0.01
+
+
+class Shifts(NamedTuple):
+    """A level's corrections. What each term leaves out has a sign, and mostly cancels in a line."""
+
+    values: Answer
+    left_out: dict[str, float]
+    mixing: float  # what singlet-triplet mixing may add, which does not cancel
+
+
+def _remarks(result: Result, scope: Scope) -> Iterator[str]:
+    yield from recoil_notes(result.system)
+    for nucleus in scope.nuclei:
+        yield from [nucleus.guess] if nucleus.guess else []
+        if nucleus.radius and nucleus.radius.source.startswith("a guess"):
+            yield f"No measured radius is listed for {nucleus.name}, so it is a guess; give radius."
+
+
+def _shifts(result: Result, scope: Scope, means: CoulombMeans, limit: int) -> Shifts:
+    relativistic = breit_pauli.relativistic_shift(means, scope)
+    size, size_left_out = size_shift(means, scope)
+    qed, slope = radiative.radiative_shift(means, scope)
+    relative_error = float(result.uncertainty) / abs(float(result.energy))
+    tolerance = max(_PER_ROOT_ERROR * relative_error**0.5, _FINEST)
+    logarithm, error = bethe_logarithm(means, tolerance, limit)
+    levels, mixing = fine_structure(means, scope)
+
+    terms = {
+        "nonrelativistic": Estimate(result.energy, result.uncertainty),
+        "relativistic": relativistic.estimate(constants.alpha_error(relativistic.best, 2)),
+        "nuclear_size": size,
+        "qed": (qed + slope * logarithm).estimate(abs(slope) * error),
+    }
+    found: dict[str, Any] = {"alpha": constants.FINE_STRUCTURE} | terms
+    found["total"] = Estimate(
+        to_decimal(sum(Fraction(term.value) for term in terms.values())),
+        round_up(sum(float(term.uncertainty) for term in terms.values())),
+    )
+    found["bethe_logarithm"] = Estimate(Decimal(repr(logarithm)), round_up(error))
+    left_out = {
+        "relativistic": breit_pauli.left_out(relativistic, scope),
+        "nuclear_size": size_left_out,
+        "qed": radiative.left_out(means, scope),
+    }
+    omitted = {key: abs(value) for key, value in left_out.items()}
+    omitted["relativistic"] += mixing
+    found |= levels | {"omitted": round_up(sum(omitted.values()))}
+    found["omitted_terms"] = {key: round_up(value) for key, value in omitted.items()}
+
+    shortfalls = []
+    if error > _WIDE * tolerance and abs(slope) * error > _NEGLIGIBLE * sum(omitted.values()):
+        shortfalls.append(
+            f"The Bethe logarithm reached only +- {round_up(error):.1e} within {limit} "
+            f"functions, where the state would allow {tolerance:.0e}; the QED shift and the "
+            "total are that much less certain."
+        )
+    return Shifts(
+        Answer(found, _remarks(result, scope), shortfalls, scope.nuclei), left_out, mixing
+    )
+
+
+def shifts(
+    result: Result,
+    radius: Radii,
+    device: str | None,
+    threads: int | None,
+    progress: Callable[[str], None] | None,
+) -> Shifts:
+    """Return the corrections, with the parts of the estimate of what they leave out."""
+    result = for_responses(result)
+    scope = scope_of(result, radius)
+    limit = min(max(result.size * 3 // 2, _LEAST_SIZE), _MOST_SIZE)
+
+    def work(backend: Backend) -> Shifts:
+        means = CoulombMeans(Solved(result, backend), progress or (lambda _: None))
+        return _shifts(result, scope, means, limit)
+
+    size = max(limit, result.size)
+    return on_device(work, device, threads, size, 2 * bytes_needed(size, result.words))
+
+
+def corrections(
+    source: Result | FilePath,
+    *,
+    radius: Radii = None,
+    device: str | None = None,
+    threads: int | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Answer:
+    """Return the shifts in hartree of a two-electron ion or a hydrogen molecular ion.
+
+    The keys with estimates are "nonrelativistic", "relativistic", "nuclear_size", "qed", their
+    "total", and "bethe_logarithm". "alpha", "omitted" and the entries of "omitted_terms" are plain
+    numbers. A triplet with L > 0 has "fine_structure", "fine_structure_alpha2" and
+    "omitted_fine_structure", each by J. `radius` replaces the nuclei's charge radii, in fm.
+    """
+    return shifts(as_result(source), radius, device, threads, progress).values

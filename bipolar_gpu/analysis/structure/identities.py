@@ -1,0 +1,111 @@
+"""Singular expectation values of a Coulomb system, freed of the error in its cusps.
+
+A variational function is poor just where two particles meet, which is where delta(r) and p^4 look.
+The Schrodinger equation turns each into milder operators that sample the whole function:
+
+    <delta(r)> gains mu <(E - H) / r> / pi, which is 0 for the exact function;
+    <p_i^4> = 2 m_i <p_i^2 (E - V)> - sum over j of (m_i / m_j) <p_i^2 p_j^2>.
+
+The first is Drachman's identity, J. Phys. B 14, 2733 (1981), with mu the pair's reduced mass.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache, cached_property
+
+from ...model.converging import Converging, total
+from ...model.system import MEMBERS
+from ...observables import momenta
+from ...observables.contact import contact
+from ...observables.orbit_orbit import orbit_orbit
+from ...observables.powers import inverse_product, power
+from ...solvers.solved import Solved
+
+_SLIGHT_RECOIL = 1000  # a mass ratio from which a term is small enough for a rough state
+
+
+class CoulombMeans:
+    """The singular means of one state, each computed once. `report` is told what is under way.
+
+    Particles and distances count from 0, in the solved state's own order. `strengths` holds each
+    pair's product of charges.
+    """
+
+    def __init__(self, solved: Solved, report: Callable[[str], None]) -> None:
+        self.solved, self.report, system = solved, report, solved.system
+        self.masses = [float(mass) for mass in system.masses]
+        self.strengths = [float(sum(term.c for term in each.terms)) for each in system.potentials]
+        self._inverse, self._direct = cache(self._mean_inverse), cache(self._mean_contact)
+        self._excess, self._crossed = cache(self._contact_excess), cache(self._crossed_squares)
+
+    @cached_property
+    def rough(self) -> "CoulombMeans":
+        """The same means from far fewer functions, which is enough for the terms of recoil."""
+        part = self.solved.rough()
+        return self if part is self.solved else CoulombMeans(part, self.report)
+
+    def counts(self) -> tuple[int, int, int]:
+        """Return how often each distance, or particle, counts: with a like pair, 1 stands for 0."""
+        return (0, 2, 1) if self.solved.state.exchange else (1, 1, 1)
+
+    def _distinct(self, d: int) -> int:
+        return d if self.counts()[d] else 1
+
+    def _mean_inverse(self, d: int, e: int | None = None) -> Converging:
+        """Return <1 / r_d>, or <1 / (r_d r_e)>."""
+        self.report("inverse distances")
+        return self.solved.mean(power(d, -1) if e is None else inverse_product(d, e))
+
+    def _mean_contact(self, d: int) -> Converging:
+        return self.solved.mean(contact(d))
+
+    def _crossed_squares(self, d: int) -> Converging:
+        return self.solved.mean(momenta.crossed_squares(d))
+
+    def _contact_excess(self, d: int) -> Converging:
+        """Return what Drachman's identity adds to the direct density."""
+        system = self.solved.system
+        potential = total(q * self._inverse(d, e) for e, q in enumerate(self.strengths) if q)
+        self.report("contact densities")
+        kinetic = self.solved.mean(momenta.kinetic_over(system, d))
+        residual = self.solved.energy * self._inverse(d) - potential - kinetic
+        return float(system.reduced_mass(d)) * residual / math.pi
+
+    def inverse_square(self, d: int) -> Converging:
+        return self._inverse(self._distinct(d), self._distinct(d))
+
+    def contact(self, d: int) -> Converging:
+        """Return <delta(r)> by Drachman's identity."""
+        return self._direct(self._distinct(d)) + self._excess(self._distinct(d))
+
+    def inverse_cube(self, d: int) -> Converging:
+        """Return the finite part of <1 / r^3>."""
+        self.report("1/r^3")
+        return self.solved.mean(power(self._distinct(d), -3))
+
+    def orbit_orbit(self, d: int) -> Converging:
+        self.report("orbit-orbit terms")
+        return self.solved.mean(orbit_orbit(d))
+
+    def fourth_power(self, i: int) -> Converging:
+        """Return <p^4> = |p^2 psi|^2 of a particle with a finite mass m.
+
+        To first order, the identity is off by 4 pi q q (m - 2 mu) times the error of each direct
+        contact density, and that is taken out too.
+        """
+        self.report("p^4")
+        solved, mass = self.solved, self.masses[i]
+        value = solved.energy * solved.mean(momenta.momentum_products([(1, i, i)]))
+        counts = self.counts() if i == 2 else (1, 1, 1)
+        for d, (count, q) in enumerate(zip(counts, self.strengths, strict=True)):
+            if count and q:
+                value -= count * q * solved.mean(momenta.square_over(i, d))
+        value *= 2 * mass
+        for d in (d for d in range(3) if d != i):
+            other, same = self.masses[sum(MEMBERS[d]) - i], self._distinct(d)
+            if math.isfinite(other):
+                source = self.rough if other > _SLIGHT_RECOIL * mass else self
+                value -= mass / other * source._crossed(same)
+            lever = mass - 2 * float(solved.system.reduced_mass(d))
+            value += 4 * math.pi * self.strengths[d] * lever * self._excess(same)
+        return value

@@ -1,0 +1,81 @@
+"""The expectation values of one state: moments, contact densities, momenta and the virial."""
+
+import math
+from collections.abc import Callable
+
+from ...algebra import operators
+from ...algebra.tensor import Observable
+from ...backends.interface import Backend
+from ...backends.session import on_device
+from ...model.answers import Answer
+from ...model.converging import Converging
+from ...model.potential import PAIRS
+from ...model.result import Result
+from ...model.system import MEMBERS
+from ...observables.contact import contact
+from ...observables.momenta import momentum_products
+from ...observables.powers import power
+from ...solvers.solved import Solved, memory_for
+from ...storage.disk import FilePath
+from ...storage.results import as_result
+from .identities import CoulombMeans
+
+POWERS = (-1, 1, 2, 3, 4)
+
+
+def _of_distance(solved: Solved, d: int, singular: CoulombMeans | None) -> dict[str, Converging]:
+    """Return the means for one pair. In the keys, {0} and {1} are its members and {2} the third."""
+    found = {f"r{{0}}{{1}}^{n}": solved.mean(power(d, n)) for n in POWERS}
+    density = found["delta(r{0}{1})"] = solved.mean(contact(d))
+    value, uncertainty = density.estimate()
+    if all(density.values) and value > uncertainty:
+        found["cusp(r{0}{1})"] = solved.mean(contact(d, slope=True)) / density
+    found["p{0}.p{1}"] = solved.mean(momentum_products([(1, *MEMBERS[d])]))
+    if singular:
+        found["r{0}{1}^-2"] = singular.inverse_square(d)
+        found["r{0}{1}^-3"] = singular.inverse_cube(d)
+        found["drachman(r{0}{1})"] = singular.contact(d)
+        found["orbit(r{0}{1})"] = singular.orbit_orbit(d)
+        if math.isfinite(singular.masses[d]):
+            found["p{2}^4"] = singular.fourth_power(d)
+    return found
+
+
+def properties(
+    source: Result | FilePath,
+    *,
+    singular: bool = True,
+    progress: Callable[[str], None] | None = None,
+    device: str | None = None,
+    threads: int | None = None,
+) -> Answer:
+    """Return expectation values in atomic units, with particles numbered as they were listed.
+
+    Keys: "r31^n" for each distance and n = -1, 1, 2, 3, 4; "delta(r31)"; "cusp(r31)", where the
+    contact density is known not to vanish; "p3.p1"; "kinetic", "potential" and "virial", -V/T.
+    A Coulomb system also has the `singular` ones, which take far longer: "r31^-2", "r31^-3",
+    "drachman(r31)", "orbit(r31)", and "p1^4" for each finite mass.
+    """
+    result = as_result(source)
+
+    def work(backend: Backend) -> Answer:
+        solved, means = Solved(result, backend), None
+        if singular and result.system.is_coulomb:
+            means = CoulombMeans(solved, progress or (lambda _: None))
+        second, third = (_of_distance(solved, d, means) for d in (1, 2))
+        tables = [
+            second if result.state.exchange else _of_distance(solved, 0, means),
+            second,
+            third,
+        ]
+        values = {
+            key.format(*PAIRS[listed], listed + 1): value
+            for listed in (1, 0, 2)
+            for key, value in tables[result.order.index(listed)].items()
+        }
+        kinetic = solved.mean(Observable(operators.kinetic(result.system)))
+        potential = solved.mean(Observable(operators.potential(result.system)))
+        values |= {"kinetic": kinetic, "potential": potential, "virial": -potential / kinetic}
+        return Answer({key: value.estimate() for key, value in values.items()})
+
+    return on_device(work, device, threads, result.size, memory_for(result.size, result.words))

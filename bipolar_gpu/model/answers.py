@@ -1,0 +1,87 @@
+"""What the analysis returns: its numbers, and what a reader must know about them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from .particles import Particle
+from .result import Estimate, Result
+
+_TOO_SMALL = (
+    "The basis is too small to show how these values converge, so their uncertainty is unknown; "
+    "solve the state further."
+)
+
+
+class Answer(dict[str, Any]):
+    """A dictionary of values. It has `converged` unless `shortfalls` say what it lacks.
+
+    `notes` are those sentences and any other remarks. `nuclei` are the ones whose radii were used.
+    """
+
+    def __init__(
+        self,
+        values: Mapping[str, Any] | Iterable = (),
+        remarks: Iterable[str] = (),
+        shortfalls: Iterable[str] = (),
+        nuclei: Iterable[Particle] = (),
+    ) -> None:
+        super().__init__(values)
+        unknown = any(
+            isinstance(v, Estimate) and v.uncertainty.is_infinite() for v in self.values()
+        )
+        self.shortfalls = (_TOO_SMALL,) if unknown else tuple(dict.fromkeys(shortfalls))
+        self.remarks, self.nuclei = tuple(dict.fromkeys(remarks)), tuple(nuclei)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.remarks + self.shortfalls
+
+    @property
+    def converged(self) -> bool:
+        return not self.shortfalls
+
+
+class Component(NamedTuple):
+    """The line between two levels of the fine structure, and an estimate of what is left out."""
+
+    lower_J: int
+    upper_J: int
+    MHz: Estimate
+    omitted_MHz: Decimal
+    wavelengths: dict[str, Estimate]
+
+
+class Transition(Answer):
+    """A line's values. `levels` are its lower and upper state, and `components` its lines by J."""
+
+    levels: tuple[Result, Result]
+    components: tuple[Component, ...] = ()
+
+
+class Polarisability(Estimate):
+    """The scalar part, with the tensor part beside it in two conventions. A sublevel M has
+
+        scalar + 2 tensor (M^2 - L(L+1)/3)                       as for molecules, or
+        scalar + atomic_tensor (3 M^2 - L(L+1)) / (L (2L - 1))   as for atoms.
+
+    It has `converged` if both parts have the digits that were asked for; `notes` say why not.
+    """
+
+    tensor: Estimate
+    atomic_tensor: Estimate
+    converged: bool
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """`upper_bound` holds whether or not the file is `consistent` with its own function."""
+
+    upper_bound: Decimal
+    consistent: bool
+    energy_difference: Decimal  # the saved energy less the recomputed one
+    tolerance: Decimal  # of that difference
+    norm_error: Decimal
+    statement: str

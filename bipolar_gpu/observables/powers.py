@@ -1,0 +1,25 @@
+"""r^n of one distance, and 1 / (r r') of two.
+
+The mean of 1 / r^3 diverges, and is given Araki and Sucher's finite part: the limit, as e goes to
+0, of theta(r - e) / r^3 + 4 pi (gamma + ln e) delta(r), with Euler's constant gamma.
+"""
+
+from ..algebra import operators
+from ..algebra.calculus import Form
+from ..algebra.tensor import Observable
+from .contact import contact
+
+
+def power(d: int, n: int) -> Observable:
+    """Return r^n of distance d, for n from -3 up."""
+    if n >= -1:
+        return Observable(operators.distance_power(d, n))
+    form = Form(lambda field: field.over(d, -n), distance=d, order=-n - 1)
+    return Observable(form, symmetric=d == 2, counterterm=contact(d) if n == -3 else None)
+
+
+def inverse_product(d: int, e: int) -> Observable:
+    """Return 1 / (r_d r_e)."""
+    if d == e:
+        return power(d, -2)
+    return Observable(operators.radial([-(n in (d, e)) for n in range(3)]))

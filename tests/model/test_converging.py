@@ -1,0 +1,32 @@
+from decimal import Decimal
+from fractions import Fraction
+
+import pytest
+
+from bipolar_gpu.model.converging import Converging, total
+
+
+def series(*values, quadrature=0.0):
+    return Converging.of(map(Fraction, values), quadrature)
+
+
+def test_the_uncertainty_is_three_times_the_greatest_change():
+    assert series("2", "2.001", "1.99").estimate().uncertainty == pytest.approx(
+        Decimal("0.03"), rel=Decimal("0.04")
+    )
+    assert series(2).estimate().uncertainty.is_infinite()
+
+
+def test_errors_that_cancel_in_a_formula_cancel_in_its_uncertainty():
+    x = series(3, 4, 5)
+    assert (x**2 / x - x + 1).values == (1, 1, 1) and total([x, -x, 2 * abs(-x)]).values == (
+        6,
+        8,
+        10,
+    )
+
+
+def test_a_quadrature_s_error_is_carried_along():
+    x = series(2, 2, quadrature=1e-6)
+    assert (3 * x**2).quadrature == pytest.approx(12e-6, rel=1e-5)
+    assert float(x.estimate().uncertainty) == pytest.approx(3e-6, rel=0.05)
