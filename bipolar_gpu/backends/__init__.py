@@ -1,1 +1,1 @@
-"""Devices behind one interface, and the choice between them."""
+"""Run the kernels on the CPU or a CUDA card behind one interface, and choose between them."""

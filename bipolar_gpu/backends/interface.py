@@ -1,4 +1,10 @@
-"""What a device must provide. Matrices stay on the device; vectors are on the host."""
+"""Define what a device must provide. Matrices stay on the device; vectors are on the host.
+
+A number is the unevaluated sum of two or three float64 values, its words, from the highest to the
+lowest. A panel is 8 neighbouring columns of a matrix, stored together, and its diagonal tile is the
+8 x 8 block where it meets the diagonal. A plan is an operator's matrix element, laid out as the
+tables that the kernels run (see `algebra.plan`).
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -15,16 +21,17 @@ FACTOR_BLOCK = 64  # the most rows that `factor_block` takes
 
 
 def panels(columns: int) -> int:
+    """Return the number of panels needed to hold this many columns."""
     return -(-columns // LANES)
 
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """A matrix of numbers in several words, stored as panels of 8 columns.
+    """A matrix of numbers in several words, stored on a device as panels of 8 columns.
 
-    A panel is contiguous, row after row, each row 8 high words and then the lower ones. That is the
-    packed form that products want for both operands, so nothing is ever repacked. In an `upper`
-    matrix each panel ends with its diagonal tile; entries below the diagonal mean nothing.
+    A panel is contiguous, row after row, and each row is 8 high words and then the lower ones. That
+    is the packed form that products want for both operands, so nothing is ever repacked. In an
+    `upper` matrix each panel ends with its diagonal tile; entries below the diagonal mean nothing.
     """
 
     data: Any
@@ -35,16 +42,22 @@ class Matrix:
 
     @property
     def layout(self) -> tuple[int, int, int]:
-        """(stride, growth, line): panel p starts at p * stride + growth * p * (p - 1) / 2."""
+        """The offsets (stride, growth, line) that locate an entry in `data`.
+
+        Panel p starts at p * stride + growth * p * (p - 1) / 2, and each of its rows takes `line`
+        float64 values. The growth is non-zero only for an upper matrix.
+        """
         line = self.words * LANES
         return (line * LANES, line * LANES, line) if self.upper else (line * self.rows, 0, line)
 
 
 class Backend(ABC):
-    """Kernels in `words` words. A factor is A = U^T diag(signs) U, with U upper triangular.
+    """A backend is one device's kernels, for numbers of `words` words.
 
-    `rows`, `depth` and `columns` are ranges of step 1. An operation that writes a range of
-    columns may write the whole panels that it touches. Signs may be on the host or on the device.
+    The factor of a symmetric matrix A is the upper triangular U in A = U^T diag(signs) U, where
+    each sign is +1 or -1. Signs may be on the host or on the device. `rows`, `depth` and `columns`
+    are ranges of step 1. An operation that writes a range of columns may write the whole panels
+    that it touches.
     """
 
     name: str
@@ -52,19 +65,20 @@ class Backend(ABC):
 
     @abstractmethod
     def with_words(self, words: int) -> "Backend":
-        """The same device in another precision."""
+        """Return a backend on the same device whose numbers have this many words."""
 
     @property
     def number(self) -> type[MultiFloat]:
+        """The host's array type for numbers of this backend's precision."""
         return KINDS[self.words]
 
     @abstractmethod
     def free_bytes(self) -> int:
-        """Memory still available for matrices."""
+        """Return the memory that is still available for matrices."""
 
     @abstractmethod
     def zeros(self, count: int) -> Any:
-        """A float64 array on the device."""
+        """Return a flat array of float64 zeros on the device."""
 
     @abstractmethod
     def to_host(self, data: Any) -> np.ndarray: ...
@@ -76,19 +90,29 @@ class Backend(ABC):
     def _evaluate(
         self, plan: Plan, bra: Basis, ket: Basis, out: Matrix, row: int, sigma: float, paired: bool
     ) -> None:
-        """If `paired`, two rows take each ket with its own bra's real and imaginary part."""
+        """Do the work of `evaluate` or, if `paired`, of `evaluate_diagonal`.
+
+        If `paired`, each ket meets only its own bra, and two rows of `out` take the elements with
+        the real and the imaginary part of that bra's exponential.
+        """
 
     def evaluate(
         self, plan: Plan, bra: Basis, ket: Basis, out: Matrix, row: int = 0, sigma: float = 0.0
     ) -> None:
-        """out[row + i, j] = <bra_i|plan|ket_j>; of an upper matrix, that triangle alone."""
+        """Set out[row + i, j] = <bra_i|plan|ket_j>, or just the upper triangle if `out` is upper.
+
+        `sigma` is the number that the plan takes at run time, such as the shift in H - sigma S.
+        """
         if len(bra) and len(ket):
             self._evaluate(plan, bra, ket, out, row, sigma, False)
 
     def evaluate_diagonal(
         self, plan: Plan, bra: Basis, ket: Basis, out: Matrix, row: int = 0, sigma: float = 0.0
     ) -> None:
-        """out[row + bra_i.imaginary, i] = <bra_i|plan|ket_i>, for equal channels."""
+        """Set out[row + bra_i.imaginary, i] = <bra_i|plan|ket_i>.
+
+        Each bra must have the same channel (l1, l2) as its ket.
+        """
         self._evaluate(plan, bra, ket, out, row, sigma, True)
 
     @abstractmethod
@@ -102,24 +126,31 @@ class Backend(ABC):
         rows: range,
         columns: range,
     ) -> None:
-        """c[i, j] -= sum over k in depth of signs[k] x[k, i] y[k, j]."""
+        """Subtract the sum over k in `depth` of signs[k] x[k, i] y[k, j] from c[i, j]."""
 
     @abstractmethod
     def solve(
         self, u: Matrix, signs: np.ndarray, w: Matrix, first: int, rows: range, columns: range
     ) -> None:
-        """Overwrite `rows` of w with those of the solution of U^T diag(signs) X = w.
+        """Overwrite `rows` of w with those of the solution X of U^T diag(signs) X = w.
 
-        Rows from `first` to rows.start hold the solution; earlier ones are already subtracted.
+        The rows of w from `first` to rows.start must already hold the solution, and the
+        contribution of the rows before `first` must already have been subtracted.
         """
 
     @abstractmethod
     def factor_block(self, a: Matrix, rows: range, signs: Any) -> None:
-        """Factor a diagonal block in place, and set its signs on the device; 0 is a breakdown."""
+        """Factor the diagonal block of these rows in place, and set its signs on the device.
+
+        A sign of 0 marks a breakdown of the factorisation.
+        """
 
     @abstractmethod
     def substitute(self, u: Matrix, vector: MultiFloat, transposed: bool) -> MultiFloat:
-        """U^-1 vector, or U^-T vector, with the leading part of U that matches its length."""
+        """Return U^-1 vector, or U^-T vector if `transposed`.
+
+        Only the leading part of U that matches the vector's length is used.
+        """
 
     @abstractmethod
     def accumulate(
@@ -130,15 +161,15 @@ class Backend(ABC):
         first: int,
         signs: np.ndarray | None = None,
     ) -> None:
-        """out[0, j] += sum_k x[first + k, j] vector[k], for each column of out.
+        """Add sum_k x[first + k, j] vector[k] to out[0, j], for each column j of `out`.
 
-        Given signs, out[1, j] += sum over the same rows of signs[k] x[k, j]^2. Several results
-        can thus share one download.
+        Given signs, also add the sum of signs[k] x[k, j]^2 over the same rows of x to out[1, j].
+        The sums stay on the device, so several results can share one download.
         """
 
     @abstractmethod
     def multiply(self, a: Matrix, vector: MultiFloat) -> MultiFloat:
-        """The symmetric matrix whose upper triangle is `a`, times a vector."""
+        """Return A vector, where A is the symmetric matrix whose upper triangle is `a`."""
 
     @abstractmethod
     def copy(
@@ -154,7 +185,7 @@ class Backend(ABC):
 
     @abstractmethod
     def shifted(self, out: Matrix, h: Matrix, s: Matrix, sigma: float) -> None:
-        """out = h - sigma s, for matrices of one shape."""
+        """Set out = h - sigma s, for matrices of one shape."""
 
     @abstractmethod
     def add_diagonal(self, a: Matrix, values: np.ndarray) -> None: ...
@@ -166,9 +197,11 @@ class Backend(ABC):
         """Give back the memory of matrices that are no longer in use."""
 
     def matrix(self, rows: int, columns: int) -> Matrix:
+        """Return a rectangular matrix of zeros."""
         data = self.zeros(self.words * LANES * rows * panels(columns))
         return Matrix(data, rows, columns, False, self.words)
 
     def triangle(self, size: int) -> Matrix:
+        """Return an upper matrix of zeros, which stores one triangle of a square."""
         tiles = panels(size) * (panels(size) + 1) // 2
         return Matrix(self.zeros(self.words * LANES**2 * tiles), size, size, True, self.words)

@@ -1,4 +1,4 @@
-"""The devices of this computer, for people and for benchmarks."""
+"""List the devices of this computer, for people and for benchmarks."""
 
 import platform
 from pathlib import Path
@@ -11,6 +11,7 @@ from .cuda import probe
 
 
 def cpu_model() -> str:
+    """Return the processor's model name, followed by LLVM's name for it in brackets."""
     from llvmlite import binding
 
     info = Path("/proc/cpuinfo")
@@ -20,7 +21,10 @@ def cpu_model() -> str:
 
 
 def devices() -> list[dict[str, Any]]:
-    """Each device's name, model, free bytes, whether it is usable, and if not, the reason."""
+    """Return each device's name, model, free bytes, whether it is usable and, if not, why.
+
+    A usable CPU's entry also has its number of threads, and what limits its threads and memory.
+    """
 
     def entry(name: str, model: str | None, free: int | None, reason: object = None) -> dict:
         usable = reason is None

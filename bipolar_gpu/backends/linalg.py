@@ -1,4 +1,7 @@
-"""Matrix algorithms written once, on top of any backend's kernels."""
+"""Matrix algorithms, written once on top of any backend's kernels.
+
+`interface` defines the terms panel, word and plan, and the storage of an upper matrix.
+"""
 
 import numpy as np
 
@@ -11,14 +14,16 @@ _OUTER_BLOCK = 256
 
 
 def _stored(size: int) -> np.ndarray:
-    """Which (panel, row) an upper matrix holds, in storage order."""
+    """Return a mask of the (panel, row) pairs that an upper matrix holds, in storage order."""
     count = panels(size)
     return np.arange(count * LANES) < LANES * np.arange(1, count + 1)[:, None]
 
 
 def download(backend: Backend, matrix: Matrix, first: int = 0) -> MultiFloat:
-    """As ordinary arrays; an upper matrix comes back as the symmetric one, and another from
-    row `first` on."""
+    """Return a device's matrix as ordinary arrays on the host.
+
+    An upper matrix comes back as the full symmetric one, and any other from row `first` on.
+    """
     data = backend.to_host(matrix.data).reshape(-1, matrix.words, LANES)
     count = panels(matrix.columns)
     words = []
@@ -37,6 +42,7 @@ def download(backend: Backend, matrix: Matrix, first: int = 0) -> MultiFloat:
 
 
 def upload(backend: Backend, values: MultiFloat, *, upper: bool) -> Matrix:
+    """Return a host matrix as panels on the device; if `upper`, only that triangle is kept."""
     rows, columns = values.shape
     count = panels(columns)
     padded = np.zeros((backend.words, count * LANES if upper else rows, count * LANES))
@@ -48,27 +54,28 @@ def upload(backend: Backend, values: MultiFloat, *, upper: bool) -> Matrix:
 
 
 def build(backend: Backend, plan: Plan, basis: Basis, sigma: float = 0.0) -> Matrix:
-    """The upper triangle of a symmetric operator."""
+    """Return the upper triangle of a symmetric operator's matrix in the basis."""
     matrix = backend.triangle(len(basis))
     backend.evaluate(plan, basis, basis, matrix, sigma=sigma)
     return matrix
 
 
 def block(backend: Backend, plan: Plan, bra: Basis, ket: Basis, sigma: float = 0.0) -> Matrix:
+    """Return the rectangular matrix of <bra_i|plan|ket_j>, on the device."""
     matrix = backend.matrix(len(bra), len(ket))
     backend.evaluate(plan, bra, ket, matrix, sigma=sigma)
     return matrix
 
 
 def paired(backend: Backend, plan: Plan, bra: Basis, ket: Basis, sigma: float = 0.0) -> MultiFloat:
-    """<bra_i|plan|ket_i>, where each bra has its ket's channel."""
+    """Return <bra_i|plan|ket_i> for each i, where each bra has its ket's channel."""
     out = backend.matrix(2, len(ket))
     backend.evaluate_diagonal(plan, bra, ket, out, 0, sigma)
     return download(backend, out)[1 * bra.imaginary, np.arange(len(ket))]
 
 
 def project(backend: Backend, x: Matrix, vector: MultiFloat) -> MultiFloat:
-    """sum_k x[k, j] vector[k] for each column j."""
+    """Return sum_k x[k, j] vector[k] for each column j."""
     out = backend.matrix(1, x.columns)
     backend.accumulate(out, x, vector, 0)
     return download(backend, out)[0]
@@ -77,8 +84,9 @@ def project(backend: Backend, x: Matrix, vector: MultiFloat) -> MultiFloat:
 def factor(backend: Backend, a: Matrix, size: int) -> np.ndarray:
     """Overwrite the leading part of `a` with U, where A = U^T diag(signs) U; return the signs.
 
-    Right-looking and blocked twice, so that the serial diagonal blocks are small while the
-    trailing updates, which are parallel in two dimensions, are deep. There is no pivoting.
+    The algorithm is right-looking: each finished block of rows is subtracted at once from the rest.
+    It has two levels of blocks, so that the serial diagonal blocks are small while the trailing
+    updates, which are parallel in two dimensions, sum over many rows. There is no pivoting.
     """
     signs = backend.zeros(size)
     for outer in range(0, size, _OUTER_BLOCK):
@@ -98,7 +106,7 @@ def factor(backend: Backend, a: Matrix, size: int) -> np.ndarray:
 
 
 def apply_inverse(backend: Backend, u: Matrix, signs: np.ndarray, vector: MultiFloat) -> MultiFloat:
-    """A^-1 vector, from the factor of A."""
+    """Return A^-1 vector, given the factor in A = U^T diag(signs) U."""
     return backend.substitute(
         u, backend.substitute(u, vector, True).each(np.multiply, signs), False
     )

@@ -1,7 +1,14 @@
 """Arrange bras and kets by channel, so that neighbouring lanes run the same table of a plan.
 
-The real and the imaginary part of one exponential are listed once, on either side: two
-evaluations then give all four of their elements.
+A channel is a basis function's (l1, l2). A plan holds an operator's matrix elements as tables, in
+one or more pieces for each pair of channels. The kernels evaluate 8 kets at once, one in each lane,
+and need the pair sums beta + gamma, alpha + gamma and alpha + beta of both sides.
+
+Two functions that are the real and the imaginary part of one exponential are twins. Twins are
+listed once, on either side: two evaluations then give all four of their elements.
+
+A number is stored as its float64 words, followed by those of its imaginary part if it is complex.
+`width` is the count of them all.
 """
 
 from collections.abc import Callable
@@ -21,25 +28,31 @@ _CODE = 128  # a channel's code is l1 * _CODE + l2
 
 
 class Kets(NamedTuple):
-    """Groups of 8 exponentials of one channel. A number is its words, then the imaginary ones."""
+    """The kets' tables, in groups of 8 exponentials of one channel."""
 
     numbers: np.ndarray  # float64 (groups, 6, width, 8): three pair sums, then three exponents
-    columns: np.ndarray  # int32 (groups, 2, 8): where the real and imaginary part go, or -1
+    columns: np.ndarray  # int32 (groups, 2, 8): columns of the real and imaginary part, or -1
     channels: np.ndarray  # int32 (groups,)
 
 
 class Bras(NamedTuple):
-    """Segments of exponentials of one channel, each in the order of the basis."""
+    """The bras' tables, in segments of exponentials of one channel, each in the basis's order.
+
+    A row of `rows` holds the matrix rows of an exponential's real and imaginary part, with -1 for a
+    part that the basis lacks, and then the earlier of the rows that it has.
+    """
 
     numbers: np.ndarray  # float64 (bras, 3, width): pair sums
-    rows: np.ndarray  # int32 (bras, 3): where the two parts go, or -1; and the first of those
+    rows: np.ndarray  # int32 (bras, 3): real part, imaginary part, the earlier of them
     segments: np.ndarray  # int32 (segments, 4): first bra, end bra, channel, whether complex
 
 
 class Pairs(NamedTuple):
+    """The tables of both sides, and the range of the plan's pieces for each pair of channels."""
+
     kets: Kets
     bras: Bras
-    spans: np.ndarray  # int32 (bra channels, ket channels, 2): pieces of the plan
+    spans: np.ndarray  # int32 (bra channels, ket channels, 2): first piece, end piece
 
     @property
     def width(self) -> int:
@@ -47,6 +60,8 @@ class Pairs(NamedTuple):
 
 
 class _Form(NamedTuple):
+    """The settings, apart from the basis itself, on which the tables of either side depend."""
+
     scaling: Scaling
     words: int
     is_complex: bool
@@ -54,7 +69,10 @@ class _Form(NamedTuple):
 
 
 def _numbers(exponents: np.ndarray, form: _Form, count: int) -> np.ndarray:
-    """(count, width, N): the exact pair sums, and perhaps the exponents, in the plan's units."""
+    """Return the exact pair sums of N exponentials in the plan's units, as (count, width, N).
+
+    `count` is 3 for the pair sums alone, or 6 to have the three exponents follow them.
+    """
     scaling, words = form.scaling, form.words
     out = np.zeros((count, words * (1 + form.is_complex), len(exponents)))
     apart = np.exp2([[-scaling.apart], [-scaling.apart], [0]])
@@ -70,7 +88,11 @@ def _numbers(exponents: np.ndarray, form: _Form, count: int) -> np.ndarray:
 
 
 def _exponentials(basis: Basis, form: _Form) -> np.ndarray:
-    """(n, 3): the functions that are each one's real and imaginary part, or -1; and the first."""
+    """Return a row of three indices into the basis for each of its exponentials.
+
+    They are the function that is its real part, the one that is its imaginary part, and the earlier
+    of the two. A missing part is -1. Twins share a row unless the form is paired.
+    """
     places = np.full((len(basis), 3), -1, np.int32)
     own = places[:, 0] = places[:, 2] = np.arange(len(basis))
     if not form.is_complex:
@@ -84,7 +106,11 @@ def _exponentials(basis: Basis, form: _Form) -> np.ndarray:
 
 
 def _runs(basis: Basis, first: np.ndarray, kinds: Any) -> tuple[np.ndarray, list[tuple]]:
-    """An order by channel and kind, and its runs: (start, end, channel, kind)."""
+    """Return the order that sorts the functions `first` by channel and kind, and its runs.
+
+    A kind is 0 or 1. A run is (start, end, channel, kind): a stretch of the order in which neither
+    changes.
+    """
     codes = (
         (basis.channels[:, 0] * (2 * _CODE) + 2 * basis.channels[:, 1]).take(first) + kinds
     ).astype(np.int16)
@@ -96,6 +122,7 @@ def _runs(basis: Basis, first: np.ndarray, kinds: Any) -> tuple[np.ndarray, list
 
 
 def _kets(basis: Basis, form: _Form) -> tuple[Kets, list[Channel]]:
+    """Return the kets' tables, and the channels to which `Kets.channels` refers by index."""
     places = _exponentials(basis, form)
     order, runs = _runs(basis, places[:, 2], 0)
     lanes = [np.append(order[a:b], np.full((a - b) % LANES, -1)) for a, b, _, _ in runs]
@@ -114,6 +141,11 @@ def _kets(basis: Basis, form: _Form) -> tuple[Kets, list[Channel]]:
 
 
 def _bras(basis: Basis, form: _Form, segment: int) -> tuple[Bras, list[Channel]]:
+    """Return the bras' tables, and the channels to which their segments refer by index.
+
+    A segment has at most `segment` exponentials, which are either all real or all complex. Paired
+    bras keep their own order, and have one nominal segment.
+    """
     places, channels = _exponentials(basis, form), []
     segments = [(0, 1, 0, int(form.is_complex))]
     if not form.paired:
@@ -130,13 +162,18 @@ def _bras(basis: Basis, form: _Form, segment: int) -> tuple[Bras, list[Channel]]
 
 
 class Arranger:
-    """Keeps each side's tables, as `place` returns them, for as long as its basis lives."""
+    """An arranger builds the tables of bras and kets, and keeps them while their basis lives.
+
+    `segment` is the most bras in a segment. Each table is kept as `place` returns it, which lets a
+    backend hold it on its device.
+    """
 
     def __init__(self, segment: int, place: Callable[[np.ndarray], Any] = np.asarray) -> None:
         self._segment, self._place = segment, place
         self._sides: WeakKeyDictionary[Basis, dict] = WeakKeyDictionary()
 
     def _side(self, make: Callable, basis: Basis, *arguments: Any) -> tuple[Any, list[Channel]]:
+        """Return make(basis, *arguments) with its tables placed, building it on first use."""
         known, key = self._sides.setdefault(basis, {}), (make, *arguments)
         if key not in known:
             tables, channels = make(basis, *arguments)
@@ -144,7 +181,10 @@ class Arranger:
         return known[key]
 
     def __call__(self, plan: Plan, bra: Basis, ket: Basis, paired: bool) -> Pairs:
-        """With `paired`, bras stay in their own order and ket j meets only bra j."""
+        """Return the tables with which a kernel evaluates the plan between two bases.
+
+        With `paired`, the bras stay in their own order and ket j meets only bra j.
+        """
         form = _Form(plan.scaling, plan.words, bra.is_complex or ket.is_complex, paired)
         kets, rights = self._side(_kets, ket, form)
         bras, lefts = self._side(_bras, bra, form, self._segment)

@@ -1,4 +1,4 @@
-"""A quick comparison of a device with the CPU, so that broken arithmetic cannot give digits."""
+"""Compare a device with the CPU on a small problem, so that broken arithmetic gives no digits."""
 
 import numpy as np
 
@@ -15,11 +15,12 @@ from . import linalg
 from .cpu.backend import CpuBackend
 from .interface import Backend
 
-_SIZE = 75  # more than one block, and no multiple of a tile
-_TOLERANCES = {2: 1e-28, 3: 1e-41}  # by words
+_SIZE = 75  # rows: more than one block of the factorisation, and no multiple of a tile
+_TOLERANCES = {2: 1e-28, 3: 1e-41}  # relative to the largest value, by the number of words
 
 
 def _answers(backend: Backend) -> dict[str, MultiFloat]:
+    """Return the backend's results for a fixed set of small problems, keyed by what they test."""
     rng, state = np.random.default_rng(0), State(1, exchange="symmetric")
     hamiltonian = operators.hamiltonian(System([1, 1, 3], [-1, -1, 2]))
     plan = Plan(element(hamiltonian, Space(state), Space(state)), Scaling(), backend.words)
@@ -43,6 +44,7 @@ def _answers(backend: Backend) -> dict[str, MultiFloat]:
 
 
 def self_test(backend: Backend) -> None:
+    """Raise DeviceError unless the backend's results agree with the CPU's."""
     expected = _answers(CpuBackend(1, backend.words))
     for name, found in _answers(backend).items():
         if (

@@ -1,4 +1,4 @@
-"""What every public call does around its work: set up a device, and hold BLAS to one thread."""
+"""Set up a device and hold BLAS to one thread, as every public call does around its work."""
 
 import contextlib
 import threading
@@ -26,9 +26,11 @@ def _controller() -> ThreadpoolController:
 
 @contextlib.contextmanager
 def serial_blas() -> Iterator[None]:
-    """Threaded BLAS rounds differently at each thread count, and spins against our own threads.
+    """Hold BLAS to one thread for the duration of a `with` block.
 
-    The limit is process-wide, so overlapping calls share it and the last to leave lifts it.
+    Threaded BLAS rounds differently at each thread count, and its spinning threads compete with the
+    kernels' own. The limit is process-wide, so overlapping calls share it and the last to leave
+    lifts it.
     """
     with _lock:
         _limiters.append(_controller().limit(limits=1, user_api="blas"))
@@ -42,7 +44,11 @@ def serial_blas() -> Iterator[None]:
 def on_device(
     work: Callable[[Backend], T], device: str | None, threads: int | None, size: int, memory: int
 ) -> T:
-    """Run work on matrices of about `size` rows, which take `memory` bytes."""
+    """Choose a device and return work(backend).
+
+    The work is on matrices of about `size` rows, which take `memory` bytes. If a card that was
+    chosen automatically fails, the work is run again on the CPU.
+    """
     choice = choose(device, threads, size, memory)
     if memory > (free := choice.capacity()):
         raise InputError(

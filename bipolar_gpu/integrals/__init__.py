@@ -1,7 +1,7 @@
-"""The integrals of Frolov and Wardlaw, as they are defined.
+"""The integrals of Frolov and Wardlaw, "On the products of bipolar harmonics", as defined.
 
-Distances come in the order (r32, r31, r21) and exponents in the order (alpha, beta, gamma).
-`l1`, `l3` and `l5` belong to r31; `l2`, `l4` and `l6` to r32.
+Distances come in the order (r32, r31, r21) and their exponents in the order (alpha, beta, gamma).
+The angular momenta `l1`, `l3` and `l5` belong to the vector r31, and `l2`, `l4` and `l6` to r32.
 """
 
 from .formulas import (

@@ -1,7 +1,10 @@
 """Turn an exact integral into numbers whose stated precision holds.
 
-Arrays go through the plans and kernels. The same plan with its coefficients made positive bounds
-the rounding, and any value that cancels too much for that bound is redone in exact rationals.
+An integral is a polynomial with rational coefficients in the inverses of the pair sums beta +
+gamma, alpha + gamma and alpha + beta. For arrays of exponents, that polynomial is laid out for
+Horner's rule (a plan) and evaluated by the solver's kernels. The same plan with its coefficients
+made positive bounds the rounding error, and any value that cancels too much for that bound is
+recomputed in exact rationals.
 """
 
 import math
@@ -39,7 +42,7 @@ _SMALLEST = {"float64": 1e-307, "double-double": 1e-290}
 
 
 def digits_of(precision: Precision) -> int | None:
-    """The number of digits asked for, or None for the two array formats."""
+    """Return the number of digits asked for, or None for "float64" and "double-double"."""
     if isinstance(precision, str):
         if precision not in _RELATIVE_ERROR:
             raise InputError(
@@ -51,12 +54,16 @@ def digits_of(precision: Precision) -> int | None:
 
 
 def rounded(factor: Surd, value: Fraction, digits: int) -> Decimal:
+    """Return factor * value as a Decimal with `digits` significant digits."""
     with ctx.workprec(int(3.33 * digits) + 64):
         return to_decimal(to_fraction(factor.ball()) * value, digits)
 
 
 def exact_arguments(values: tuple, what: str) -> list[Fraction]:
-    """A float counts as the binary number that it is; text and Decimal as typed."""
+    """Return single values as exact fractions; `what` names them in error messages.
+
+    A float counts as the binary number that it is, while text and a Decimal are read as typed.
+    """
     if any(np.ndim(value) for value in values):
         raise InputError("a number of digits needs single values; use 'double-double' for arrays")
     return [
@@ -68,7 +75,7 @@ def exact_arguments(values: tuple, what: str) -> list[Fraction]:
 
 
 def real_arrays(values: tuple, what: str) -> np.ndarray:
-    """Broadcast together and stacked along a last axis."""
+    """Return the values as finite floats, broadcast together and stacked along a last axis."""
     try:
         if any(np.iscomplexobj(value) for value in values):
             raise TypeError
@@ -81,12 +88,14 @@ def real_arrays(values: tuple, what: str) -> np.ndarray:
 
 
 def to_words(value: Fraction, precision: str) -> tuple[float, ...]:
+    """Return the high and low float64 of a value, which must be in the precision's range."""
     if value and not _SMALLEST[precision] < abs(value) < 1e307:
         raise PrecisionError("a value is beyond the range of float64; ask for a number of digits")
     return split(value.numerator, value.denominator)
 
 
 def shaped(values: DoubleDouble, shape: tuple[int, ...], precision: str) -> Any:
+    """Return the values in the given shape, as float64 or as a DoubleDouble by `precision`."""
     hi, lo = values.hi.reshape(shape), values.lo.reshape(shape)
     return hi[()] if precision == "float64" else DoubleDouble(hi, lo)
 
@@ -99,23 +108,29 @@ def _divergent() -> InputError:
 
 @dataclass(frozen=True, eq=False)
 class Integral:
-    """factor * integrand * exp(-alpha r32 - beta r31 - gamma r21), over dr32 dr31 dr21."""
+    """An integral over the three distances, which is called with exponents to give its values.
+
+    It is the integral of factor * integrand * exp(-alpha r32 - beta r31 - gamma r21) over dr32 dr31
+    dr21, where the integrand is a polynomial in the distances.
+    """
 
     integrand: fmpq_mpoly
     factor: Surd
 
     @cached_property
     def _polynomial(self) -> fmpq_mpoly:
+        """The integral without its factor, as a polynomial in the three inverse pair sums."""
         return collapse(self.integrand)
 
     def _rational(self, exponents: list[Fraction]) -> Fraction:
+        """Return the exact integral at (alpha, beta, gamma), without its factor."""
         sums = [sum(exponents) - value for value in exponents]
         if min(sums) <= 0:
             raise _divergent()
         return to_fraction(self._polynomial(*(rational(1 / value) for value in sums)))
 
     def _plans(self, scaling: Scaling) -> list[Plan]:
-        """Of the integral, and of its terms' sizes if they differ in sign."""
+        """Return the integral's plan and, if its terms differ in sign, a plan of their sizes."""
         terms = dict(self._polynomial.terms())
         polynomials = [self._polynomial]
         if len({value > 0 for value in terms.values()}) > 1:
@@ -126,7 +141,12 @@ class Integral:
     def _by_kernel(
         self, backend: Backend, bra: Basis, ket: Basis, all_pairs: bool, precision: str
     ) -> tuple[DoubleDouble, np.ndarray]:
-        """The values, and which of them can be trusted."""
+        """Return the kernels' values, and a mask of those that can be trusted.
+
+        The exponents are the sums of a bra's and a ket's: of every pair if `all_pairs`, and
+        otherwise of bra i and ket i. A value is trusted if its bound on rounding meets the
+        precision, and its evaluation stays within the range of float64.
+        """
         degree = int(self._polynomial.total_degree())
         sums = pair_sums(bra.exponents.real[:, None] if all_pairs else bra.exponents.real)
         sums = sums + pair_sums(ket.exponents.real)
@@ -159,6 +179,7 @@ class Integral:
         pairs_with: Any = None,
         device: str | None = None,
     ) -> Any:
+        """Return the integral at (alpha, beta, gamma); `formulas` describes the keywords."""
         if digits := digits_of(precision):
             if pairs_with is not None:
                 raise InputError("a number of digits needs single values; leave pairs_with out")

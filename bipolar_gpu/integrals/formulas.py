@@ -1,6 +1,6 @@
-"""Gamma, I, F, G and T.
+"""Evaluate the integrals Gamma, I and T, and the angular functions F and G, of the paper.
 
-Integrals take these keywords:
+The functions named `*_integral` take these keywords:
 
 - `precision`: "float64" (an array), "double-double" (a DoubleDouble), or a number of digits
   (a Decimal, for single values).
@@ -45,7 +45,7 @@ def _gamma(k: int, l: int, n: int) -> Integral:
 
 @lru_cache(128)
 def _legendre(power32: int, power31: int, order: int) -> Integral:
-    # Polynomial even at order = power + 1, thanks to the volume element.
+    # The volume element keeps the integrand a polynomial even at order = power + 1.
     return Integral(
         from_cosine(fmpq_poly.legendre_p(order), power31 + 1, power32 + 1) * monomial((0, 0, 1)),
         Surd(),
@@ -54,20 +54,27 @@ def _legendre(power32: int, power31: int, order: int) -> Integral:
 
 @lru_cache(128)
 def _integral(series: Series) -> Integral:
+    """Return the integral of an angular function, F or G, with the volume factor r32 r31 r21."""
     return Integral(series.polynomial() * VOLUME, series.factor)
 
 
 def _two(l1: int, l2: int, l3: int, l4: int, L: int) -> Series:
+    """Check the indices, and return F as a Legendre series."""
     first, second = check_triangle(l1, l2, L), check_triangle(l3, l4, L)
     return coupling.two_harmonics(*first[:2], *second)
 
 
 def _three(*harmonics: Indices) -> Series:
+    """Check the indices, and return G as a Legendre series."""
     return coupling.three_harmonics(*(check_triangle(*three(h, "(l1, l2, L)")) for h in harmonics))
 
 
 def _at_distances(series: Series, distances: tuple, precision: Precision) -> Any:
-    """In exact rationals, since a polynomial in the distances cancels near its nodes."""
+    """Return the value of a Legendre series at the distances (r32, r31, r21).
+
+    It is computed in exact rationals and then rounded, since a polynomial in the distances cancels
+    near its nodes.
+    """
     digits, polynomial = digits_of(precision), series.polynomial()
 
     def value(sides: list[Fraction]) -> Fraction:
@@ -89,7 +96,10 @@ def _at_distances(series: Series, distances: tuple, precision: Precision) -> Any
 def gamma_integral(
     k: int, l: int, n: int, alpha: Any, beta: Any, gamma: Any, **options: Any
 ) -> Any:
-    """Gamma_{k,l,n}: r32^k r31^l r21^n exp(-alpha r32 - beta r31 - gamma r21) dr32 dr31 dr21."""
+    """Return Gamma_{k,l,n}, the integral of r32^k r31^l r21^n times the exponential.
+
+    The exponential is exp(-alpha r32 - beta r31 - gamma r21), and the measure is dr32 dr31 dr21.
+    """
     powers = (whole(p, name, 0, MAX_POWER) for p, name in ((k, "k"), (l, "l"), (n, "n")))
     return _gamma(*powers)((alpha, beta, gamma), **options)
 
@@ -97,7 +107,11 @@ def gamma_integral(
 def legendre_integral(
     power32: int, power31: int, order: int, alpha: Any, beta: Any, gamma: Any, **options: Any
 ) -> Any:
-    """I: P_order(cos) r32^power32 r31^power31 times the exponential and r32 r31 r21."""
+    """Return I, the integral of P_order(x) r32^power32 r31^power31 times the exponential.
+
+    Here x is the cosine of the angle between r31 and r32. The exponential is exp(-alpha r32 - beta
+    r31 - gamma r21), and the measure is r32 r31 r21 dr32 dr31 dr21.
+    """
     powers = whole(power32, "power32", 0, MAX_POWER), whole(power31, "power31", 0, MAX_POWER)
     if whole(order, "order", 0, MAX_POWER) > min(powers) + 1:
         raise InputError(
@@ -119,21 +133,30 @@ def two_harmonic_function(
     *,
     precision: Precision = "float64",
 ) -> Any:
-    """F: conj(Y^{l1 l2}_{LM}) Y^{l3 l4}_{LM}, integrated over the rotations of the triangle."""
+    """Return F, the integral of conj(Y^{l1 l2}_{LM}) Y^{l3 l4}_{LM} over rotations.
+
+    The rotations are those of the triangle with sides r32, r31 and r21.
+    """
     return _at_distances(_two(l1, l2, l3, l4, L), (r32, r31, r21), precision)
 
 
 def two_harmonic_integral(
     l1: int, l2: int, l3: int, l4: int, L: int, alpha: Any, beta: Any, gamma: Any, **options: Any
 ) -> Any:
-    """F times the exponential and r32 r31 r21, integrated over the distances."""
+    """Return the integral of F exp(-alpha r32 - beta r31 - gamma r21) over the distances.
+
+    F is `two_harmonic_function`, and the measure is r32 r31 r21 dr32 dr31 dr21.
+    """
     return _integral(_two(l1, l2, l3, l4, L))((alpha, beta, gamma), **options)
 
 
 def three_harmonic_coefficients(
     a: Indices, b: Indices, c: Indices, *, precision: Precision = "float64"
 ) -> dict[int, Any]:
-    """The non-zero b_lambda by lambda, for three harmonics each given as (l1, l2, L)."""
+    """Return the non-zero coefficients b_lambda of G's Legendre series, keyed by lambda.
+
+    G is `three_harmonic_function`, and each of the three harmonics is given as (l1, l2, L).
+    """
     series, digits = _three(a, b, c), digits_of(precision)
     if digits:
         return {n: rounded(series.factor, v, digits) for n, v in series.coefficients.items()}
@@ -154,12 +177,18 @@ def three_harmonic_function(
     *,
     precision: Precision = "float64",
 ) -> Any:
-    """G: three harmonics integrated over rotations, over the 3j symbol (La Lb Lc; Ma Mb Mc)."""
+    """Return G, the integral of three harmonics over rotations, divided by a 3j symbol.
+
+    Each harmonic is given as (l1, l2, L), and the symbol is (La Lb Lc; Ma Mb Mc).
+    """
     return _at_distances(_three(a, b, c), (r32, r31, r21), precision)
 
 
 def three_harmonic_integral(
     a: Indices, b: Indices, c: Indices, alpha: Any, beta: Any, gamma: Any, **options: Any
 ) -> Any:
-    """T: G times the exponential and r32 r31 r21, integrated over the distances."""
+    """Return T, the integral of G exp(-alpha r32 - beta r31 - gamma r21) over the distances.
+
+    G is `three_harmonic_function`, and the measure is r32 r31 r21 dr32 dr31 dr21.
+    """
     return _integral(_three(a, b, c))((alpha, beta, gamma), **options)

@@ -1,4 +1,9 @@
-"""Bipolar harmonics at given vectors, and their products."""
+"""Evaluate bipolar harmonics at given vectors, and expand the product of two.
+
+    Y^{l1 l2}_{LM}(r31, r32) = r31^l1 r32^l2 sum_m <l1 m l2 M-m|L M> Y_{l1,m}(n31) Y_{l2,M-m}(n32)
+
+Here n31 and n32 are the directions of the two vectors.
+"""
 
 from fractions import Fraction
 from functools import lru_cache
@@ -17,7 +22,7 @@ from .evaluation import Precision, digits_of, real_arrays, rounded, shaped
 
 
 class ProductTerm(NamedTuple):
-    """coefficient * r31^power31 r32^power32 * Y^{l1 l2}_{LM}(r31, r32)."""
+    """One term of a product: coefficient * r31^power31 r32^power32 * Y^{l1 l2}_{LM}(r31, r32)."""
 
     coefficient: Any
     l1: int
@@ -29,6 +34,7 @@ class ProductTerm(NamedTuple):
 
 
 def _indices(indices: Any) -> tuple[coupling.Indices, int]:
+    """Check a harmonic's (l1, l2, L, M), and return them as ((l1, l2, L), M)."""
     try:
         l1, l2, L, M = indices
     except (TypeError, ValueError):
@@ -38,7 +44,7 @@ def _indices(indices: Any) -> tuple[coupling.Indices, int]:
 
 
 def vectors(r31: Any, r32: Any) -> tuple[np.ndarray, np.ndarray]:
-    """Two broadcast arrays of shape (..., 3)."""
+    """Return r31 and r32 as real arrays, broadcast to one shape (..., 3)."""
     both = real_arrays((r31, r32), "vectors")
     if both.shape[-2:] != (3, 2):
         raise InputError("give r31 and r32 as Cartesian vectors, in arrays of shape (..., 3)")
@@ -46,6 +52,7 @@ def vectors(r31: Any, r32: Any) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _solid(l: int, m: int, vector: np.ndarray) -> np.ndarray:
+    """Return the solid harmonic r^l Y_lm at Cartesian vectors of shape (..., 3)."""
     x, y, z = np.moveaxis(vector, -1, 0)
     across = np.hypot(x, y)
     return np.hypot(across, z) ** l * sph_harm_y(l, m, np.arctan2(across, z), np.arctan2(y, x))
@@ -53,12 +60,16 @@ def _solid(l: int, m: int, vector: np.ndarray) -> np.ndarray:
 
 @lru_cache(1024)
 def _weights(l1: int, l2: int, L: int, M: int) -> dict[int, float]:
+    """Return the Clebsch-Gordan coefficients <l1 m l2 M-m|L M>, keyed by m."""
     projections = range(max(-l1, M - l2), min(l1, M + l2) + 1)
     return {m: float(clebsch_gordan(l1, l2, L, m, M - m, M)) for m in projections}
 
 
 def bipolar_harmonic(l1: int, l2: int, L: int, M: int, r31: Any, r32: Any) -> Any:
-    """Y^{l1 l2}_{LM}(r31, r32), the factor r31^l1 r32^l2 included, as complex float64."""
+    """Return Y^{l1 l2}_{LM}(r31, r32) at vectors of shape (..., 3), as complex float64.
+
+    The harmonic includes the factor r31^l1 r32^l2.
+    """
     (l1, l2, L), M = _indices((l1, l2, L, M))
     first, second = vectors(r31, r32)
     weights = _weights(l1, l2, L, M).items()
@@ -66,7 +77,10 @@ def bipolar_harmonic(l1: int, l2: int, L: int, M: int, r31: Any, r32: Any) -> An
 
 
 def harmonic_product(a: Any, b: Any, *, precision: Precision = "float64") -> list[ProductTerm]:
-    """The product of two harmonics, each given as (l1, l2, L, M), as a finite sum."""
+    """Return the terms of the finite sum that equals the product of two harmonics.
+
+    Each harmonic is given as (l1, l2, L, M).
+    """
     (first, Ma), (second, Mb), digits = _indices(a), _indices(b), digits_of(precision)
     terms = []
     for sign, size, (l1, l2, L) in coupling.product_terms(first, Ma, second, Mb):

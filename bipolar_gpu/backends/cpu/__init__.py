@@ -1,1 +1,1 @@
-"""Numba kernels on explicit vector types."""
+"""The CPU backend, whose kernels Numba compiles on an explicit vector type."""

@@ -1,9 +1,12 @@
 """Arithmetic in two or three words for the kernels, real and complex, on vectors or scalars.
 
-A number is a tuple of words, then the imaginary ones if it is complex; every formula follows its
-length. Word k holds what is about 2^(-53 k) of the operands, and the last one rounds. Results are
-not renormalised unless a function says so. Their error is then relative to the operands, not to
-the result, which is all that sums of products need.
+A number is a tuple of float64 words whose sum is its value, followed by the words of its imaginary
+part if it is complex. Every formula adapts to the tuple's length. Word k holds what is about 2^(-53
+k) of the operands, and only the last word rounds.
+
+Results are not renormalised (rewritten so that their words do not overlap) unless a function says
+so. Their error is then relative to the operands, not to the result, which is all that sums of
+products need. FMA stands for the fused multiply-add, a b + c with a single rounding.
 """
 
 from ...model.doubledouble import add_at, normalised
@@ -17,12 +20,13 @@ def _fma(a: Value, b: Value, c: Value) -> Value:
 
 
 def _fast_two_sum(a: Value, b: Value) -> Number:
-    """Needs |a| >= |b|."""
+    """Return the rounded a + b and its exact rounding error, provided that |a| >= |b|."""
     total = a + b
     return total, b - (total - a)
 
 
 def _parts(a: Number) -> list[Number]:
+    """Return [a] for a real number, and [real part, imaginary part] for a complex one."""
     return [a] if len(a) < 4 else [a[: len(a) // 2], a[len(a) // 2 :]]
 
 
@@ -31,7 +35,7 @@ def _negate(a: Number) -> Number:
 
 
 def _add(a: Number, b: Number) -> Number:
-    """b may be real, or shorter."""
+    """Return a + b, where b may be real although a is complex, or may have fewer words."""
     totals = [list(part) for part in _parts(a)]
     for total, part in zip(totals, _parts(b), strict=False):
         for level in reversed(range(len(part))):
@@ -40,6 +44,10 @@ def _add(a: Number, b: Number) -> Number:
 
 
 def _add_product(total: list, a: Number, b: Number) -> None:
+    """Add the product of the real numbers a and b to the words in `total`, in place.
+
+    A word of `total` is None while it holds nothing.
+    """
     last = len(total) - 1
     for level in range(last + 1):
         for x, y in ((a[level - j], b[j]) for j in range(min(level + 1, len(b)))):
@@ -57,7 +65,7 @@ def _add_product(total: list, a: Number, b: Number) -> None:
 
 
 def _multiply_add(a: Number, b: Number, c: Number = ()) -> Number:
-    """b may be real, or shorter."""
+    """Return a b + c, where b may be real although a is complex, or may have fewer words."""
     left = _parts(a)
     totals: list[list] = (
         [list(part) for part in _parts(c)] if c else [[None] * len(p) for p in left]
@@ -78,13 +86,13 @@ def _conjugate(a: Number) -> Number:
 
 
 def _remainder(a: Number, x: Number, y: Number) -> Value:
-    """a - x y, where that is as small as a's last word."""
+    """Return a - x y as one word, for a difference that is as small as a's last word."""
     first, *rest = _multiply_add(_negate(x), y, a)
     return sum(rest, first)
 
 
 def _inverse(a: Number) -> Number:
-    """Each further word is one step of Newton's."""
+    """Return 1 / a. Each word after the first comes from one step of Newton's method."""
     if len(a) > 3:
         real, imaginary = _parts(a)
         modulus = _multiply_add(imaginary, imaginary, _multiply_add(real, real))
@@ -98,6 +106,7 @@ def _inverse(a: Number) -> Number:
 
 
 def _square_root(a: Number) -> Number:
+    """Return the square root of a real number, with a Newton step for each word after the first."""
     if len(a) == 1:
         return (a[0].call("sqrt"),)
     known = _square_root(a[:-1])
@@ -121,35 +130,42 @@ def multiply(a: Number, b: Number) -> Number:
 
 @lanewise
 def scale(a: Number, by: Number) -> Number:
-    """Times by[0], which is a sign or a power of two."""
+    """Return a times by[0], which is a sign or a power of two, so that nothing rounds."""
     return tuple(word * by[0] for word in a)
 
 
 @lanewise
 def over_i(a: Number) -> Number:
-    """a / i; a real number is left as it is."""
+    """Return a / i for a complex number, and a real number as it is."""
     real, *imaginary = _parts(a)
     return imaginary[0] + _negate(real) if imaginary else a
 
 
 @lanewise
 def add_squares(sums: Number, x: Number) -> Number:
+    """Return sums + x^2, from the high words alone."""
     return (_fma(x[0], x[0], sums[0]),)
 
 
-# A tile is several real numbers in one tuple. Every word of its sums but the last starts from an
-# anchor, which keeps successive values within a factor of two, so that their differences are exact
-# (Sterbenz). One FMA then recovers what another rounded away.
+# A tile is several real numbers in one tuple: the running sums of a few rows of a matrix product.
+# Every word of a sum but the last starts from a large offset, its anchor. That keeps successive
+# values within a factor of two, so that their differences are exact (Sterbenz's lemma). One FMA
+# then recovers what another rounded away.
 _ANCHORS = (3.0625, 2.0**-44)  # times the operands' norms: over three times any partial sum
 
 
 def _rows(tile: Number, words: int) -> list[Number]:
+    """Split a tile into its numbers, one for each row."""
     return [tile[start : start + words] for start in range(0, len(tile), words)]
 
 
 @lanewise
 def anchor(tile: Number, x_norms: Number, y_norm: Number) -> Number:
-    """Starts for `anchored_add`, by Cauchy and Schwarz. x_norms has one vector a row."""
+    """Return the anchors from which `anchored_add` starts a tile's sums of products x y.
+
+    By the Cauchy-Schwarz inequality, no partial sum exceeds the product of the operands' norms.
+    `x_norms` has one vector for each row of the tile, and `tile` gives only the result's length.
+    """
     words = len(tile) // len(x_norms)
     scales = [y_norm[0] * y_norm[0].constant(size) for size in _ANCHORS[: words - 1]]
     zero = y_norm[0].constant(0.0)
@@ -157,7 +173,7 @@ def anchor(tile: Number, x_norms: Number, y_norm: Number) -> Number:
 
 
 def _anchored_add(total: Number, x: Number, y: Number) -> Number:
-    """total + x y: 6 operations in two words, and 22 in three."""
+    """Return total + x y for an anchored total: 6 operations in two words, and 22 in three."""
     sums, last, errors = list(total), len(total) - 1, []
     if last == 2:  # the leading product's error has two words
         sums[0] = _fma(x[0], y[0], total[0])
@@ -176,13 +192,17 @@ def _anchored_add(total: Number, x: Number, y: Number) -> Number:
 
 @lanewise
 def anchored_add(tile: Number, xs: Number, y: Number) -> Number:
+    """Return a tile of anchored sums with xs[n] y added to the sum of each row n."""
     pairs = zip(_rows(tile, len(y)), _rows(xs, len(y)), strict=True)
     return tuple(word for total, x in pairs for word in _anchored_add(total, x, y))
 
 
 @lanewise
 def carry(tile: Number, starts: Number, like: Number) -> Number:
-    """Move what the lower words of anchored sums have gathered into the higher ones."""
+    """Move what the lower words of anchored sums have gathered into the higher ones.
+
+    `starts` holds the anchors, and `like` has an item for each word of a number.
+    """
     words: list[Value] = []
     for total, start in zip(_rows(tile, len(like)), _rows(starts, len(like)), strict=True):
         *sums, low = total
@@ -196,5 +216,5 @@ def carry(tile: Number, starts: Number, like: Number) -> Number:
 
 @lanewise
 def release(tile: Number, starts: Number) -> Number:
-    """The anchored sums without their anchors."""
+    """Return a tile's sums with their anchors, `starts`, subtracted."""
     return tuple(word - start for word, start in zip(tile, starts, strict=True))

@@ -1,4 +1,7 @@
-"""The CPU behind the backend interface."""
+"""Implement the backend interface on the CPU, by sharing out Numba kernels among threads.
+
+`interface` defines the terms word, panel and plan, and documents the public methods.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -21,6 +24,7 @@ _MEMORY_BOUND = 4  # an entry that is read once costs about this many multiply-a
 
 
 def _raw(matrix: Matrix) -> tuple:
+    """Return a matrix as the kernels take it: (data, layout)."""
     return matrix.data, matrix.layout
 
 
@@ -29,10 +33,13 @@ def _ends(span: range) -> tuple[int, int]:
 
 
 def _panel_ends(span: range) -> tuple[int, int]:
+    """Return (start, stop) for a range of columns, with the start moved back to its panel's."""
     return span.start - span.start % LANES, span.stop
 
 
 class CpuBackend(Backend):
+    """The backend that runs on up to `threads` threads, by default all that are available."""
+
     name = "cpu"
 
     def __init__(self, threads: int | None = None, words: int = 2) -> None:
@@ -46,17 +53,21 @@ class CpuBackend(Backend):
         return self if words == self.words else CpuBackend(self.threads, words)
 
     def _run(self, work: int, kernel: Callable, *arguments: Any, **options: int) -> None:
+        """Run a kernel of about `work` multiply-adds; in three words each counts four times."""
         run(self.threads, work * (self.words - 1) ** 2, kernel, *arguments, **options)
 
     def _blank(self, count: int) -> np.ndarray:
+        """Return zeros for a packed vector of `count` numbers."""
         return np.zeros(self.words * LANES * panels(count))
 
     def _pack(self, vector: MultiFloat, first: int = 0) -> np.ndarray:
+        """Return a vector stored like one row of a matrix, starting at column `first`."""
         padded = self._blank(first + len(vector)).reshape(self.words, -1)
         padded[: vector.WORDS, first : first + len(vector)] = vector.words[: self.words]
         return padded.reshape(self.words, -1, LANES).transpose(1, 0, 2).ravel()
 
     def _unpack(self, data: np.ndarray, count: int) -> MultiFloat:
+        """Return the first `count` numbers of a packed vector."""
         words = data.reshape(-1, self.words, LANES).transpose(1, 0, 2)
         return from_words(words.reshape(self.words, -1)[:, :count])
 
@@ -87,7 +98,11 @@ class CpuBackend(Backend):
         )
 
     def _job_width(self, columns: int, jobs_down: int) -> int:
-        """Columns per job: wide for the cache's sake, but in a number that threads share evenly."""
+        """Return the number of columns in a job, where the rows are divided among `jobs_down`.
+
+        Jobs are wide for the cache's sake, but are narrowed until the threads can share them evenly
+        or have at least 8 each.
+        """
         across = -(-columns // products.BLOCK)
         while across * jobs_down % self.threads and across * jobs_down < 8 * self.threads:
             across += 1
@@ -131,6 +146,10 @@ class CpuBackend(Backend):
         height: int = 1,
         signs: np.ndarray = _NOTHING,
     ) -> None:
+        """Add sign sum_k x[k, j] vector[k] to out[0, j], as `vectors.project` describes.
+
+        `out` is the data of a matrix with `height` rows, and `vector` is packed.
+        """
         work = _MEMORY_BOUND * len(rows) * len(columns)
         arrays = _raw(Matrix(out, height, columns.stop, False, self.words)), _raw(x), vector, signs
         self._run(work, vectors.project, *arrays, _ends(rows), _ends(columns), sign, self._real)
@@ -138,6 +157,7 @@ class CpuBackend(Backend):
     def _combine(
         self, out: np.ndarray, x: Matrix, vector: np.ndarray, rows: int, columns: range, sign: float
     ) -> None:
+        """Add sign sum_j x[k, j] vector[j] to out[k] for k < rows, above the diagonal tiles."""
         work = _MEMORY_BOUND * rows * len(columns)
         self._run(
             work, vectors.combine, out, _raw(x), vector, rows, _ends(columns), sign, self._real

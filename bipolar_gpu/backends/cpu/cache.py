@@ -1,7 +1,8 @@
-"""Compiled kernels on disk. No state of the cache may stop a run, or feed it damaged code.
+"""Keep compiled kernels on disk. No state of the cache may stop a run, or feed it damaged code.
 
 Numba's own cache has an index that concurrent runs overwrite, and no checksum. Here each file
-stands alone: it is named by all that its code depends on, checked, and renamed into place.
+stands alone: it is named by all that its code depends on, carries a checksum, and is written under
+a temporary name and then renamed into place.
 """
 
 import contextlib
@@ -26,7 +27,10 @@ _DIGEST_BYTES = 32
 
 
 def _usable(directory: Path) -> bool:
-    """Cached code is executed, so the directory must be writable and the user's own."""
+    """Create the directory if need be, and return whether it is writable and the user's own.
+
+    It must be the user's own because cached code is executed.
+    """
     try:
         directory.mkdir(mode=0o700, parents=True, exist_ok=True)
         probe = directory / secrets.token_hex(8)
@@ -38,6 +42,7 @@ def _usable(directory: Path) -> bool:
 
 
 def _roots() -> Iterator[str]:
+    """Yield the folders that may hold the cache, in order of preference."""
     yield from filter(None, map(os.environ.get, ("BIPOLAR_CACHE_DIR", "NUMBA_CACHE_DIR")))
     with contextlib.suppress(OSError, RuntimeError, KeyError):  # no home
         if os.path.isabs(home := platformdirs.user_cache_dir("bipolar-gpu")):
@@ -48,7 +53,11 @@ def _roots() -> Iterator[str]:
 
 @cache
 def cache_directory() -> Path | None:
-    """A directory outside the install, named by the kernels' sources and what they import."""
+    """Return the cache's directory, or None if no place is usable.
+
+    It lies outside the install, and is named by a hash of the kernels' sources and what they
+    import.
+    """
     here = Path(__file__).parent
     digest = hashlib.sha256(f"{numba.__version__} {llvmlite.__version__}".encode())
     for source in [*sorted(here.glob("*.py")), here.parent / "interface.py"]:
@@ -72,16 +81,23 @@ def _announce_compiling() -> None:
 
 
 class KernelCache(caching.NullCache):
+    """The disk cache of one kernel, which stands in for Numba's and has a file per signature."""
+
     def __init__(self, function: Callable) -> None:
         self._name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
 
     def _path(self, arguments: Any, codegen: Any) -> Path | None:
-        """The magic tuple names the CPU and its features, so hosts can share a home."""
+        """Return the file for these argument types, or None if there is no cache directory.
+
+        Numba's magic tuple names the CPU and its features, so different hosts can share a home
+        directory.
+        """
         key = repr((tuple(arguments), codegen.magic_tuple(), sys.implementation.cache_tag))
         name = f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
         return directory / name if (directory := cache_directory()) else None
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Return the cached kernel, or None if it has no sound file and must be compiled."""
         context.refresh()
         if path := self._path(signature, context.codegen()):
             with contextlib.suppress(Exception):  # whatever is wrong, compiling mends it
@@ -92,6 +108,7 @@ class KernelCache(caching.NullCache):
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Write a compiled kernel to its file atomically, and ignore a failure to write."""
         path = self._path(signature, compiled.codegen)
         if path is None or compiled.library.has_dynamic_globals:
             return

@@ -1,8 +1,17 @@
 """Evaluate a plan on pairs of basis functions: 8 kets in the lanes, a chunk of bras at a time.
 
-Each step of Horner's rule runs over the whole chunk, with its operands in the first cache. A
+A plan (see `algebra.plan`) gives a matrix element as a sum of pieces. Each piece is a polynomial in
+z, u and v, where z is the inverse of one pair sum of bra and ket together, the pivot, and u and v
+are the other two inverses divided by z. Its coefficients are sums of numbers times weights, which
+depend only on the ket and on sigma. To fold the coefficients is to do those sums.
+
+Each step of Horner's rule runs over the whole chunk, with its operands in the first-level cache. A
 single evaluation would be one long chain of dependent operations, on more numbers than there are
-registers. `like` stands for a number and `real` for one part; Numba compiles a version for each.
+registers.
+
+A slot is the place of one number in `scratch`. The tuple `like` has an item for each float64 word
+of a number, real or complex, and `real` has one for each word of its real part. Numba compiles a
+version for each pair of lengths.
 """
 
 from numpy import ndarray
@@ -25,15 +34,16 @@ from .compiler import helper, kernel
 from .simd import address, fill, lane, load, next_job, put, scalars, store, zeros
 
 SEGMENT = 128  # bras that share one folding of the coefficients
-_CHUNK = 32  # evaluations in step
+_CHUNK = 32  # evaluations that go through Horner's rule together
 _WEIGHTS = PARAMETER + 1
-# The numbers in scratch: weights, a chunk of each variable, a sum for each evaluation (a complex
-# bra has two), and the folded coefficients.
+# The slots in scratch: the weights, a chunk of each variable and of each level of Horner's rule, a
+# sum for each evaluation (a complex bra has two), and the folded coefficients.
 _U, _V, _Z, _ROW, _BLOCK, _TOTAL, _SUMS = (_WEIGHTS**2 + n * _CHUNK for n in range(7))
 _FOLDED = _SUMS + 2 * SEGMENT
 
 
 def scratch_words(terms: int, width: int) -> int:
+    """Return how many float64 values of scratch `evaluate` needs for pieces of `terms` terms."""
     return (_FOLDED + terms) * width * LANES
 
 
@@ -49,7 +59,10 @@ def _set(scratch: ndarray, slot: int, number: tuple) -> None:
 
 @helper
 def _weigh(scratch: ndarray, kets: ndarray, group: int, sigma: float, like: tuple) -> None:
-    """All products of two of (1, alpha, beta, gamma, sigma)."""
+    """Store a group's weights: 1, alpha, beta, gamma, sigma, and the products of two exponents.
+
+    The product of factors p <= q, numbered in that order, goes to slot p * _WEIGHTS + q.
+    """
     _set(scratch, 0, add(zeros(like), fill((1.0,))))
     for e in range(3):
         _set(scratch, ALPHA + e, _get(kets, 6 * group + 3 + e, like))
@@ -62,7 +75,7 @@ def _weigh(scratch: ndarray, kets: ndarray, group: int, sigma: float, like: tupl
 
 @helper
 def _fold(scratch: ndarray, program: tuple, piece: int, like: tuple, real: tuple) -> None:
-    """Each term's coefficient for these kets."""
+    """Store the coefficient of each term of a piece for these kets, from slot _FOLDED on."""
     pieces, _, terms, weights, numbers = program
     first = pieces[piece, 0]
     for term in range(first, pieces[piece, 1]):
@@ -77,7 +90,11 @@ def _fold(scratch: ndarray, program: tuple, piece: int, like: tuple, real: tuple
 def _invert(
     scratch: ndarray, slot: int, count: int, ket: tuple, like: tuple, real: tuple, pivot: bool
 ) -> None:
-    """Add a ket's pair sum to the bras' in these slots, and take 1/sum or the pivot's sum/sum."""
+    """Turn the bras' pair sums in `count` slots into one variable of the polynomial.
+
+    The ket's pair sum is added to each. For the pivot the variable is 1 / sum, and for the others
+    it is the pivot's sum / sum. The pivot must come first, as it leaves its sums in _ROW for them.
+    """
     for n in range(count):
         total = add(_get(scratch, slot + n, like), ket)
         if len(like) > len(real):  # imaginary parts may cancel
@@ -93,7 +110,10 @@ def _invert(
 
 @helper
 def _step(scratch: ndarray, to: int, a: int, x: int, c: int, count: int, like: tuple) -> None:
-    """to = a x + c. A folded coefficient is the same for the whole chunk."""
+    """Set to = a x + c over a chunk, where each of the four names its first slot.
+
+    A folded coefficient, as a or c, is one slot that serves the whole chunk.
+    """
     a_step, c_step = int(a < _FOLDED), int(c < _FOLDED)
     for n in range(count):
         product = _get(scratch, a + n * a_step, like), _get(scratch, x + n, like)
@@ -103,7 +123,11 @@ def _step(scratch: ndarray, to: int, a: int, x: int, c: int, count: int, like: t
 
 @helper
 def _horner(scratch: ndarray, program: tuple, piece: int, count: int, like: tuple) -> int:
-    """Returns where the values are. A sum that has no term yet is -1."""
+    """Evaluate a piece over a chunk by Horner's rule, and return the first slot of the values.
+
+    A row is a polynomial in v, a block is one in u whose coefficients are rows, and the total is
+    one in z whose coefficients are blocks. Each is -1 while it has no term.
+    """
     pieces, _, terms, _, _ = program
     row = block = total = -1
     rows, blocks, totals = _ROW, _BLOCK, _TOTAL
@@ -133,6 +157,7 @@ def _horner(scratch: ndarray, program: tuple, piece: int, count: int, like: tupl
 
 @helper
 def _times(scratch: ndarray, to: int, a: int, x: int, count: int, like: tuple) -> None:
+    """Set to = a x over a chunk, with slots as in `_step`."""
     a_step = int(a < _FOLDED)
     for n in range(count):
         product = multiply(_get(scratch, a + n * a_step, like), _get(scratch, x + n, like))
@@ -143,7 +168,7 @@ def _times(scratch: ndarray, to: int, a: int, x: int, count: int, like: tuple) -
 def _accumulate(
     scratch: ndarray, program: tuple, piece: int, sums: int, count: int, like: tuple
 ) -> None:
-    """Add the piece, with the powers that all its terms share, to a chunk's sums."""
+    """Add a piece, times the powers of u, v and z that all its terms share, to a chunk's sums."""
     pieces = program[0]
     total = _horner(scratch, program, piece, count, like)
     for n in range(pieces[piece, 3] + pieces[piece, 4]):
@@ -170,7 +195,7 @@ def _write(
     parts: int,
     real: tuple,
 ) -> None:
-    """The elements of one bra with the real and the imaginary parts of a group's kets."""
+    """Write the elements of one bra with the real and the imaginary parts of a group's kets."""
     data, layout = out
     for part in range(parts):
         element = normalise(_get(scratch, slot * parts + part, real))
@@ -187,6 +212,7 @@ def _write(
 
 @helper
 def _in_order(columns: ndarray, group: int, part: int) -> bool:
+    """Return whether this part of a group's kets goes to 8 consecutive columns."""
     ordered = True
     for j in range(1, LANES):
         ordered &= columns[group, part, j] == columns[group, part, 0] + j
@@ -208,10 +234,11 @@ def evaluate(
     like: tuple,
     real: tuple,
 ) -> None:
-    """A job is a group of kets and a segment of bras.
+    """Write the elements between the bras and kets to `out`, from row `first_row` on.
 
-    A complex bra's real and imaginary parts come from its element and from that of its
-    conjugate. If `paired`, each ket meets its own bra, and two rows of `out` take those parts.
+    The tables are those of `pairs`, and a job is one group of kets with one segment of bras. The
+    elements of a complex bra's real and imaginary parts come from its own element and from that of
+    its conjugate. If `paired`, each ket meets its own bra, and two rows of `out` take those parts.
     """
     ket_numbers, columns, ket_channels = kets
     bra_numbers, rows, segments = bras

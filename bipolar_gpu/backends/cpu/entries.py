@@ -1,4 +1,7 @@
-"""Entry-by-entry work on matrices."""
+"""Kernels that work on matrices entry by entry.
+
+The arguments follow the conventions of `products`.
+"""
 
 from numpy import ndarray
 
@@ -7,8 +10,9 @@ from .arithmetic import add, multiply_add, normalise
 from .compiler import kernel
 from .simd import address, entry, fill, load, next_job, put, store
 
-_ROWS = 64  # of a job in `copy`: few enough that a panel's slice is still cached for its next lane
-_WORDS = 3 << 13  # of a job in `shifted`
+# The rows of a job in `copy`: few enough that a panel's slice is still cached for its next column.
+_ROWS = 64
+_WORDS = 3 << 13  # float64 values of a job in `shifted`
 
 
 @kernel
@@ -23,6 +27,10 @@ def copy(
     row: int,
     real: tuple,
 ) -> None:
+    """Copy the first `count` rows of some columns to the target's rows from `row` on.
+
+    Eight columns that fill a panel in order on both sides are copied as whole vectors.
+    """
     line = len(real) * LANES
     while True:
         top = next_job(counter) * _ROWS
@@ -62,6 +70,7 @@ def shifted(
     sigma: float,
     real: tuple,
 ) -> None:
+    """Set out = h - sigma s, given the data of three matrices with one layout."""
     weight = fill((-sigma,))
     while True:
         start = next_job(counter) * _WORDS

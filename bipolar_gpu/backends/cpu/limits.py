@@ -1,4 +1,4 @@
-"""The cores and the memory that this process may use, under containers and batch systems."""
+"""Find the cores and the memory that this process may use, under containers and batch systems."""
 
 import math
 import os
@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 
 import psutil
 
-ROOT = Path("/")  # of the files that the kernel shows
+ROOT = Path("/")  # under which the operating system shows /proc and /sys
 THREAD_VARIABLES = (
     "SLURM_CPUS_PER_TASK",
     "NCPUS",  # PBS
@@ -29,6 +29,7 @@ memory_allowance: ContextVar[float] = ContextVar("memory_allowance", default=mat
 
 
 def _read(path: Path) -> str:
+    """Return a file's text, or an empty string if it cannot be read."""
     try:
         return path.read_text(errors="replace")
     except OSError:
@@ -36,17 +37,21 @@ def _read(path: Path) -> str:
 
 
 def _count(text: str | None) -> int | None:
-    """The positive number that the text begins with; OMP_NUM_THREADS may be a list."""
+    """Return the positive integer that the text begins with, or None.
+
+    Only the beginning is read, because OMP_NUM_THREADS may be a list.
+    """
     match = re.match(r"\s*(\d{1,20})(?![\w.])", text or "")
     return int(match[1]) or None if match else None
 
 
 def own_groups() -> str:
+    """Return Linux's listing of this process's control groups, or an empty string."""
     return _read(ROOT / "proc/self/cgroup")
 
 
 def _groups(controller: str) -> Iterator[Path]:
-    """The folders of this process's control groups and their parents, in version 1 and 2."""
+    """Yield the folders of this process's control groups and their parents, in version 1 and 2."""
     lines = (line.split(":", 2) for line in own_groups().splitlines())
     places = {name: line[2] for line in lines if len(line) == 3 for name in line[1].split(",")}
     mounts = {(name, "/", _USUAL_MOUNTS[name]) for name in ("", controller)}
@@ -62,6 +67,7 @@ def _groups(controller: str) -> Iterator[Path]:
 
 
 def _quotas() -> Iterator[int]:
+    """Yield the CPU quota of each control group that has one, rounded up to whole cores."""
     for group in _groups("cpu"):
         words = _read(group / "cpu.max").split() or [
             _read(group / f"cpu.cfs_{name}_us") for name in ("quota", "period")
@@ -72,6 +78,7 @@ def _quotas() -> Iterator[int]:
 
 
 def own_cores() -> set[int]:
+    """Return the indices of the cores on which this process may run."""
     if hasattr(os, "sched_getaffinity"):
         return os.sched_getaffinity(0)
     process = psutil.Process()  # macOS has no affinity
@@ -81,7 +88,10 @@ def own_cores() -> set[int]:
 
 
 def thread_limit(ignored: Collection[str] = ()) -> tuple[int, str]:
-    """The default number of threads, and what sets it."""
+    """Return the default number of threads, and a phrase that says what sets it.
+
+    The environment variables named in `ignored` do not count.
+    """
     limits = [(len(own_cores()), "the cores at hand"), *((n, "a CPU quota") for n in _quotas())]
     for name in THREAD_VARIABLES:
         if name not in ignored and (count := _count(os.environ.get(name))):
@@ -94,7 +104,11 @@ def available_threads() -> int:
 
 
 def _group_headroom(resident: int) -> Iterator[int]:
-    """A group's limit less what it uses, apart from cached files, which the kernel can drop."""
+    """Yield the bytes left in each control group that limits memory.
+
+    That is the group's limit less what it uses, apart from cached files, which the operating system
+    can drop. If its use cannot be read, the process's `resident` bytes stand in.
+    """
     for group in _groups("memory"):
         limits = (
             _count(_read(group / f"memory.{name}")) for name in ("max", "high", "limit_in_bytes")
@@ -108,7 +122,7 @@ def _group_headroom(resident: int) -> Iterator[int]:
 
 
 def memory_limit() -> tuple[int, str]:
-    """The bytes that can still be taken, and what sets that."""
+    """Return the bytes that this process can still take, and a phrase that says what sets them."""
     process = psutil.Process()
     own, get = process.memory_info(), os.environ.get
     limits = [

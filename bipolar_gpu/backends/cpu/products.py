@@ -1,7 +1,12 @@
-"""The matrix product behind factoring and solving: C -= X^T diag(signs) Y.
+"""Compute C -= X^T diag(signs) Y, the matrix product behind factoring and solving.
 
-A matrix argument is (data, layout). Ranges are (start, stop). `shape` is (real, tile): stand-ins
-with an item for each word of a number, and for each row that the microkernel sums in registers.
+The innermost loop sums a tile, a few rows of one 8-column panel of C, in registers. Each sum starts
+from an anchor, a large offset that lets its rounding errors be recovered cheaply (see
+`arithmetic`).
+
+A matrix argument is (data, layout), as in `Matrix`, and a range is (start, stop). `shape` is (real,
+tile), two tuples of which only the lengths matter: `real` has an item for each float64 word of a
+number, and `tile` has one for each row of a tile.
 """
 
 from numpy import ndarray
@@ -25,12 +30,15 @@ DEPTH = 64  # products under one anchor; two panels of this depth fill half of a
 BLOCK = 64  # rows and columns of a job
 _CARRY = 16  # products between carries, which keep the low word's rounding small
 _SINGLE = (0.0,)
-_Y_NORMS, _TILE = 2 * BLOCK, 3 * BLOCK  # in scratch
+_Y_NORMS, _TILE = 2 * BLOCK, 3 * BLOCK  # offsets in scratch, after the norms of x
 
 
 @helper
 def _norms(scratch: ndarray, slot: int, data: ndarray, start: int, depth: int, step: int) -> None:
-    """The length of each column of a panel's slice."""
+    """Store at scratch[slot] the Euclidean norms of a panel's 8 columns over `depth` rows.
+
+    The rows begin at data[start] and are `step` apart. Only their high words are read.
+    """
     even = odd = zeros(_SINGLE)
     for k in range(depth // 2):
         even = add_squares(even, load(data, start + 2 * k * step, _SINGLE))
@@ -52,7 +60,11 @@ def subtract_block(
     columns: tuple,
     shape: tuple,
 ) -> None:
-    """At most BLOCK rows and columns; the columns start on a panel."""
+    """Subtract the sum over k in `depth` of signs[k] x[k, i] y[k, j] from one block of c.
+
+    The block has at most BLOCK rows, and its columns start on a panel. The sum is taken in runs of
+    up to DEPTH values of k that have one sign, and each run has its own anchors.
+    """
     real, tile = shape
     top, bottom = rows
     base, step = top - top % LANES, len(real) * LANES
@@ -104,7 +116,10 @@ def update(
     width: int,
     shape: tuple,
 ) -> None:
-    """A job is BLOCK rows by `width` columns."""
+    """Compute c -= x^T diag(signs) y over the given ranges, as in `Backend.update`.
+
+    A job is BLOCK rows by `width` columns.
+    """
     down = -((rows[0] - rows[1]) // BLOCK)
     while True:
         job = next_job(counter)

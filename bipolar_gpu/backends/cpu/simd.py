@@ -1,8 +1,12 @@
 """An 8-lane float64 vector type for Numba, with loads, stores and lane-wise formulas.
 
-LLVM maps a vector onto one AVX-512, two AVX2 or four NEON registers, so the kernels are
-vectorised by construction and round alike everywhere. A number is a tuple of vectors.
- Nothing here checks bounds.
+LLVM maps a vector onto one AVX-512, two AVX2 or four NEON registers, so the kernels are vectorised
+by construction and round alike everywhere. A number is a tuple of vectors, one for each of its
+float64 words, and so holds 8 values, one in each lane.
+
+Of the arguments `like`, `real` and `tile`, only the tuple's length matters, which Numba knows when
+it compiles. Kernels call an intrinsic without its `typing` argument, and its docstring describes
+that call. Nothing here checks bounds.
 """
 
 from __future__ import annotations
@@ -24,12 +28,16 @@ _VECTOR = ir.VectorType(_DOUBLE, LANES)
 
 
 class VectorType(types.Type):
+    """Numba's type for a vector of 8 float64 values."""
+
     def __init__(self) -> None:
         super().__init__(name="bipolar_vector")
 
 
 @register_model(VectorType)
 class _VectorModel(models.PrimitiveModel):
+    """The data model that has Numba hold a `VectorType` as an LLVM vector."""
+
     def __init__(self, manager: Any, numba_type: Any) -> None:
         super().__init__(manager, numba_type, _VECTOR)
 
@@ -60,10 +68,12 @@ class Value:
         return Value(self.builder, self.builder.fneg(self.ir))
 
     def constant(self, number: float) -> Value:
+        """Return a constant of this value's type; a vector has the number in every lane."""
         content = [number] * LANES if self.ir.type == _VECTOR else number
         return Value(self.builder, ir.Constant(self.ir.type, content))
 
     def call(self, name: str, *others: Value) -> Value:
+        """Emit the LLVM intrinsic `name`, such as fma or sqrt, on this value and the others."""
         kind = self.ir.type
         signature = ir.FunctionType(kind, [kind] * (1 + len(others)))
         suffix = f"v{LANES}f64" if kind == _VECTOR else "f64"
@@ -74,7 +84,11 @@ class Value:
 
 
 def lanewise(formula: Callable) -> Any:
-    """Make a formula on tuples of Values callable in kernels; it returns its first's type."""
+    """Make a formula on one to three tuples of Values callable in kernels.
+
+    The formula runs while the kernel is compiled, and emits its instructions in place. Its result
+    must have the type of its first argument.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         numbers = [
@@ -95,27 +109,28 @@ def lanewise(formula: Callable) -> Any:
 
 
 def _pointer(context: Any, builder: Any, kind: Any, arguments: Any, offset: int) -> Any:
-    """To array[index + offset], where array and index are the first two arguments."""
+    """Return a pointer to array[index + offset]; array and index are the first two arguments."""
     array, index = arguments[:2]
     data = context.make_array(kind)(context, builder, array).data
     return builder.gep(builder.gep(data, [index]), [index.type(offset)])
 
 
 def _spread(builder: Any, scalar: Any) -> Any:
+    """Return an LLVM vector with the scalar in every lane."""
     single = builder.insert_element(ir.Constant(_VECTOR, None), scalar, _INT32(0))
     return builder.shuffle_vector(single, single, ir.Constant(ir.VectorType(_INT32, LANES), None))
 
 
 @intrinsic
 def zeros(typing: Any, like: Any) -> Any:
-    """A zero with as many vectors as the tuple `like` has items."""
+    """Return a zero with as many vectors as the tuple `like` has items."""
     kind = types.UniTuple(VECTOR, len(like))
     return kind(like), lambda context, *_: context.get_constant_null(kind)
 
 
 @intrinsic
 def fill(typing: Any, scalars: Any) -> Any:
-    """A tuple of scalars, in every lane."""
+    """Return a vector for each of a tuple of scalars, with that scalar in every lane."""
     kind = types.UniTuple(VECTOR, len(scalars))
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -127,7 +142,7 @@ def fill(typing: Any, scalars: Any) -> Any:
 
 @intrinsic
 def lane(typing: Any, number: Any, index: Any) -> Any:
-    """One lane, as a tuple of scalars."""
+    """Return one lane of a number, as a tuple of scalars."""
     kind = types.UniTuple(types.float64, len(number))
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -140,7 +155,7 @@ def lane(typing: Any, number: Any, index: Any) -> Any:
 
 @intrinsic
 def load(typing: Any, array: Any, index: Any, like: Any) -> Any:
-    """Consecutive vectors, as many as `like` has items."""
+    """Return consecutive vectors from array[index] on, as many as `like` has items."""
     kind = types.UniTuple(VECTOR, len(like))
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -155,6 +170,8 @@ def load(typing: Any, array: Any, index: Any, like: Any) -> Any:
 
 @intrinsic
 def store(typing: Any, array: Any, index: Any, number: Any) -> Any:
+    """Store a number's vectors consecutively from array[index] on."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         for word, vector in enumerate(cgutils.unpack_tuple(builder, arguments[2])):
             pointer = _pointer(context, builder, array, arguments, LANES * word)
@@ -164,6 +181,8 @@ def store(typing: Any, array: Any, index: Any, number: Any) -> Any:
 
 
 def _scalar_loader(step: int) -> Any:
+    """Return an intrinsic that loads len(like) scalars, `step` apart, from array[index] on."""
+
     @intrinsic
     def loader(typing: Any, array: Any, index: Any, like: Any) -> Any:
         kind = types.UniTuple(types.float64, len(like))
@@ -186,14 +205,14 @@ entry = _scalar_loader(LANES)  # a matrix entry, whose words are a vector apart
 
 @intrinsic
 def tiled(typing: Any, tile: Any, real: Any) -> Any:
-    """Zeros for each row of a tile."""
+    """Return a zero of len(real) words for each row of a tile, all in one tuple."""
     kind = types.UniTuple(VECTOR, len(tile) * len(real))
     return kind(tile, real), lambda context, *_: context.get_constant_null(kind)
 
 
 @intrinsic
 def spread(typing: Any, array: Any, index: Any, tile: Any, real: Any) -> Any:
-    """Neighbouring entries of a matrix's row, one for each row of a tile, each in every lane."""
+    """Return len(tile) neighbouring entries of a matrix's row, each copied to every lane."""
     kind = types.UniTuple(VECTOR, len(tile) * len(real))
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -207,7 +226,7 @@ def spread(typing: Any, array: Any, index: Any, tile: Any, real: Any) -> Any:
 
 @intrinsic
 def put(typing: Any, array: Any, index: Any, number: Any) -> Any:
-    """Store a matrix entry."""
+    """Store a tuple of scalars as one matrix entry, whose words are a vector apart."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         for word, value in enumerate(cgutils.unpack_tuple(builder, arguments[2])):
@@ -218,7 +237,7 @@ def put(typing: Any, array: Any, index: Any, number: Any) -> Any:
 
 @intrinsic
 def address(typing: Any, layout: Any, row: Any, column: Any) -> Any:
-    """The index of an entry's high word, for a `Matrix.layout`."""
+    """Return the index of the high word of entry (row, column), given a `Matrix.layout`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         stride, growth, line = cgutils.unpack_tuple(builder, arguments[0])
@@ -235,7 +254,7 @@ def address(typing: Any, layout: Any, row: Any, column: Any) -> Any:
 
 @intrinsic
 def next_job(typing: Any, counter: Any) -> Any:
-    """Take a number from a counter that the threads share."""
+    """Return the value of a counter that the threads share, and add one to it atomically."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(counter)(context, builder, arguments[0]).data

@@ -1,7 +1,8 @@
 """Run a kernel on several threads.
 
-Kernels take jobs from a shared counter, and a job's arithmetic does not depend on who runs it,
-so results are the same at any thread count. Plain threads, unlike OpenMP, survive a fork.
+A kernel divides its work into numbered jobs, which the threads take from a shared counter. A job's
+arithmetic does not depend on which thread runs it, so results are the same at any thread count.
+Plain threads, unlike OpenMP, survive a fork.
 """
 
 import os
@@ -20,7 +21,7 @@ _local = threading.local()
 
 
 def aligned_zeros(count: int) -> np.ndarray:
-    """Starting on a cache line, so that no vector load straddles two."""
+    """Return float64 zeros that start on a cache line, so that no vector load straddles two."""
     spare = np.zeros(count + 8)
     start = -spare.ctypes.data % 64 // 8
     return spare[start : start + count]
@@ -36,6 +37,7 @@ if hasattr(os, "register_at_fork"):
 
 
 def _work(kernel: Callable, counter: np.ndarray, scratch: int, arguments: tuple) -> None:
+    """Run the kernel on this thread, with the thread's own array of at least `scratch` floats."""
     if len(getattr(_local, "scratch", ())) < scratch:
         _local.scratch = aligned_zeros(scratch)
     kernel(counter, _local.scratch, *arguments)
@@ -44,7 +46,11 @@ def _work(kernel: Callable, counter: np.ndarray, scratch: int, arguments: tuple)
 def run(
     threads: int, work: int, kernel: Callable, *arguments: Any, scratch: int = SCRATCH_WORDS
 ) -> None:
-    """Call kernel(counter, scratch, *arguments) on as many threads as the work is worth."""
+    """Call kernel(counter, scratch, *arguments) on as many threads as the work is worth.
+
+    `work` is the cost in multiply-adds. The calling thread takes part, and each thread has a
+    private array of at least `scratch` float64 values.
+    """
     counter = np.zeros(1, np.int64)
     task = kernel, counter, scratch, arguments
     helpers = min(threads, work // _WORK_PER_THREAD) - 1

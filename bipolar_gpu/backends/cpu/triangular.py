@@ -1,4 +1,7 @@
-"""The factorisation of a diagonal block, and triangular solves with many columns."""
+"""Factor a diagonal block as U^T diag(signs) U, and solve with U for many columns at once.
+
+The arguments follow the conventions of `products`.
+"""
 
 from numpy import ndarray
 
@@ -13,7 +16,11 @@ from .simd import address, entry, fill, load, next_job, put, store
 def _finish_row(
     u: tuple, signs: ndarray, w: tuple, first: int, i: int, columns: tuple, real: tuple
 ) -> None:
-    """Subtract rows `first` to i of the solution from row i, and divide by the pivot."""
+    """Turn row i of w into that of the solution.
+
+    The share of the solved rows from `first` to i - 1 is subtracted, and the rest is divided by
+    signs[i] U[i, i].
+    """
     over = fill(scale(inverse(entry(u[0], address(u[1], i, i), real)), (signs[i],)))
     for j in range(columns[0], columns[1], LANES):
         total = load(w[0], address(w[1], i, j), real)
@@ -36,7 +43,10 @@ def solve(
     width: int,
     shape: tuple,
 ) -> None:
-    """A job takes `width` columns through all the rows, so threads never wait for each other."""
+    """Overwrite `rows` of w with the solution of U^T diag(signs) X = w, as in `Backend.solve`.
+
+    A job takes `width` columns through all the rows, so threads never wait for each other.
+    """
     while True:
         left = columns[0] + next_job(counter) * width
         if left >= columns[1]:
@@ -54,7 +64,11 @@ def solve(
 
 @kernel
 def factor_block(a: tuple, signs: ndarray, top: int, bottom: int, real: tuple) -> None:
-    """Unblocked and right-looking."""
+    """Factor the diagonal block from row `top` to `bottom` in place, and set its signs.
+
+    The algorithm is unblocked and right-looking: each finished row is subtracted at once from the
+    rows below it.
+    """
     data, layout = a
     for k in range(top, bottom):
         pivot = entry(data, address(layout, k, k), real)

@@ -1,6 +1,8 @@
-"""Products of a matrix with one vector, and substitution.
+"""Multiply a matrix by one vector, and solve a triangular system for one vector.
 
-A vector is stored like one row of a matrix, padded with zeros to whole panels.
+A vector is stored like one row of a matrix, padded with zeros to whole panels of 8 columns. A
+diagonal tile is the 8 x 8 block where a panel meets the diagonal. The arguments follow the
+conventions of `products`.
 """
 
 from numpy import ndarray
@@ -10,11 +12,12 @@ from .arithmetic import add, inverse, multiply, multiply_add, negate, normalise,
 from .compiler import helper, kernel
 from .simd import address, entry, fill, lane, load, next_job, put, store, zeros
 
-_ROWS = 32  # of a job in `combine`
+_ROWS = 32  # rows of a job in `combine`
 
 
 @helper
 def _place(i: int, real: tuple) -> int:
+    """Return the index at which a vector stores the high word of its item i."""
     return address((len(real) * LANES, 0, 0), 0, i)
 
 
@@ -41,9 +44,10 @@ def project(
     sign: float,
     real: tuple,
 ) -> None:
-    """out[0, j] += sign sum_k x[k, j] vector[k]; given signs, out[1, j] gains their x[k, j]^2.
+    """Add sign sum_k x[k, j] vector[k] to out[0, j], for k in `rows` and j in `columns`.
 
-    A job is a panel. Of an upper matrix, only the tiles above the diagonal ones count.
+    If `signs` is not empty, also add sum_k signs[k] x[k, j]^2 to out[1, j]. Of an upper matrix,
+    only the tiles above the diagonal ones count. A job is one panel.
     """
     while True:
         j = columns[0] + next_job(counter) * LANES
@@ -74,7 +78,10 @@ def combine(
     sign: float,
     real: tuple,
 ) -> None:
-    """out[k] += sign sum_j x[k, j] vector[j] for k < bottom, above the diagonal tiles."""
+    """Add sign sum_j x[k, j] vector[j] to out[k], for k < bottom and j in `columns`.
+
+    Only the tiles of x above the diagonal ones count.
+    """
     line = len(real) * LANES
     while True:
         top = next_job(counter) * _ROWS
@@ -99,7 +106,7 @@ def combine(
 
 @kernel
 def multiply_tiles(out: ndarray, a: tuple, vector: ndarray, size: int, real: tuple) -> None:
-    """The diagonal tiles' share of a symmetric product."""
+    """Add to `out` the diagonal tiles' share of the symmetric matrix `a` times a vector."""
     for i in range(size):
         start = i - i % LANES
         for j in range(start, min(start + LANES, size)):
@@ -111,7 +118,10 @@ def multiply_tiles(out: ndarray, a: tuple, vector: ndarray, size: int, real: tup
 def substitute_tile(
     vector: ndarray, u: tuple, top: int, bottom: int, transposed: bool, real: tuple
 ) -> None:
-    """Solve with the diagonal block from `top` to `bottom`, in place."""
+    """Overwrite items `top` to `bottom` of the vector with B^-1 times them.
+
+    B is the diagonal block of U over those rows, or its transpose if `transposed`.
+    """
     for step in range(bottom - top):
         i = top + step if transposed else bottom - 1 - step
         total = _item(vector, i, real)

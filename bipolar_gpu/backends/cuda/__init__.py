@@ -1,1 +1,1 @@
-"""Raw CUDA kernels, launched through CuPy."""
+"""The CUDA backend, whose raw kernels are compiled and launched through CuPy."""

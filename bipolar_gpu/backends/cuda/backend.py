@@ -1,4 +1,8 @@
-"""A CUDA card behind the backend interface. Block shapes match the constants in `kernels/`."""
+"""Implement the backend interface on a CUDA card, by launching the kernels in `kernels/`.
+
+The shapes of the thread blocks here must match the constants in those sources. `interface` defines
+the terms word, panel and plan, and documents the public methods.
+"""
 
 from fractions import Fraction
 from typing import Any
@@ -15,7 +19,7 @@ from ..pairs import Arranger
 from ..selftest import self_test
 from .runtime import Runtime, Table
 
-# Multiply-adds in one launch, so that a display's watchdog is never near.
+# Multiply-adds in one launch: few enough to stay far from the time limit of a display's watchdog.
 LAUNCH_WORK = 1 << 30
 _SEGMENT, _DEPTH, _SOLVE_BLOCK, _SUBSTITUTION_BLOCK = 32, 16, 256, 512
 _TILE_ROWS, _TILE_COLUMNS, _WARP = 32, 64, 32
@@ -24,18 +28,23 @@ _MAX_GRID_Y = 65535
 
 
 def _blocks(count: int, size: int) -> int:
+    """Return the number of blocks of `size` needed to cover `count` items."""
     return -(-count // size)
 
 
 def _pieces(span: range, size: int) -> list[range]:
+    """Split a range into consecutive ranges of at most `size` items."""
     return [span[start : start + size] for start in range(0, len(span), size)]
 
 
 def _raw(matrix: Matrix) -> tuple:
+    """Return a matrix as the kernels take it: (data, stride, growth)."""
     return matrix.data, *matrix.layout[:2]
 
 
 class CudaBackend(Backend):
+    """The backend that runs on card number `index`; creating it compiles its kernels."""
+
     def __init__(self, cupy: Any, index: int, words: int = 2) -> None:
         self.name, self.words = f"cuda:{index}", words
         self._cupy, self._index, self._card = cupy, index, Runtime(cupy, index, words)
@@ -50,7 +59,11 @@ class CudaBackend(Backend):
         return self._versions[words]
 
     def check(self) -> None:
-        """The error-free transforms against exact rationals, and the kernels against the CPU."""
+        """Raise DeviceError unless the card computes correctly.
+
+        The error-free transforms, which give a sum or product and its exact rounding error, are
+        tested against exact rationals, and the kernels against the CPU.
+        """
         cases = np.random.default_rng(0).normal(size=(64, 3))
         out = self.zeros(4 * len(cases))
         self._card.launch("error_free", (1,), (64,), out, self.to_device(cases), len(cases))
@@ -86,13 +99,15 @@ class CudaBackend(Backend):
             version._card.release()
 
     def _send(self, vector: MultiFloat) -> Any:
+        """Return a vector as the kernels take it, with the words of each number adjacent."""
         return self.to_device(vector.stacked(self.words).T)
 
     def _receive(self, data: Any) -> MultiFloat:
+        """Return on the host a vector that is stored as `_send` stores it."""
         return from_words(self.to_host(data).reshape(-1, self.words).T)
 
     def _program(self, plan: Plan) -> list:
-        """The plan's tables stay on the card until it gains new ones."""
+        """Return a plan's tables, which stay on the card until the plan gains further ones."""
         if plan not in self._programs or self._programs[plan][0] is not plan.program:
             self._programs[plan] = plan.program, [Table(table) for table in plan.program]
         return self._programs[plan][1]
@@ -114,6 +129,7 @@ class CudaBackend(Backend):
                 self._card.launch(name, grid, _PANEL_BLOCK, *place, *tables, float(sigma))
 
     def _resident(self, signs: Any) -> Any:
+        """Return the signs as an array for the card, whether they are on the host or not."""
         return self.to_device(signs) if isinstance(signs, np.ndarray) else signs
 
     def update(
@@ -135,7 +151,10 @@ class CudaBackend(Backend):
     def solve(
         self, u: Matrix, signs: Any, w: Matrix, first: int, rows: range, columns: range
     ) -> None:
-        """Right-looking, so that the updates fill the card in both directions."""
+        """Solve as in `Backend.solve`, subtracting each solved block at once from the later rows.
+
+        This right-looking order makes updates that fill the card in both directions.
+        """
         signs = self._resident(signs)
         self.update(w, u, w, signs, range(first, rows.start), rows, columns)
         for block in _pieces(rows, _SOLVE_BLOCK):
@@ -160,6 +179,10 @@ class CudaBackend(Backend):
         sign: float = 1.0,
         signs: np.ndarray | None = None,
     ) -> None:
+        """Add sign sum_k x[k, j] vector[k - first] to out[0, j], with k <= j if x is upper.
+
+        `out` is a matrix or a vector. Given signs, also add sum_k signs[k] x[k, j]^2 to out[1, j].
+        """
         ends = rows.start, rows.stop, columns.start, columns.stop
         grid, weights = (
             (panels(len(columns)), 1 + (signs is not None)),
@@ -172,6 +195,7 @@ class CudaBackend(Backend):
     def _combine(
         self, out: Any, x: Matrix, vector: Any, rows: int, columns: range, sign: float
     ) -> None:
+        """Add sign times the sum over j > k of x[k, j] vector[j] to out[k], for k < rows."""
         arguments = out, *_raw(x), vector, rows, columns.start, columns.stop, sign
         self._card.launch("combine", (_blocks(rows, _PANEL_BLOCK[1]),), _PANEL_BLOCK, *arguments)
 

@@ -10,11 +10,14 @@ from ..interface import Backend
 from .backend import CudaBackend
 from .runtime import first_line
 
-_NARROW = {(6, 0), (7, 0), (7, 2), (7, 5), (8, 0)}  # 64 float32 lanes a multiprocessor, not 128
+# The compute capabilities whose multiprocessors have 64 float32 lanes, not 128.
+_NARROW = {(6, 0), (7, 0), (7, 2), (7, 5), (8, 0)}
 
 
 @dataclass(frozen=True)
 class Card:
+    """A CUDA card as the driver describes it, with its total memory in bytes."""
+
     index: int
     model: str
     memory: int
@@ -26,6 +29,7 @@ class Card:
 
 
 def load_cupy() -> Any:
+    """Return the CuPy module, or raise DeviceError with the reason why it does not load."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -42,7 +46,10 @@ def load_cupy() -> Any:
 
 
 def cards() -> list[Card]:
-    """At least one card. CuPy imports without a driver, so only asking the runtime tells."""
+    """Return the visible cards, or raise DeviceError if there is none.
+
+    CuPy imports even without a driver, so only a call to the CUDA runtime shows whether one works.
+    """
     cupy = load_cupy()
     runtime = cupy.cuda.runtime
     found = []
@@ -69,7 +76,7 @@ def cards() -> list[Card]:
 
 @cache
 def open_card(card: Card) -> Backend:
-    """Compile the kernels and test them against the CPU, once in a process."""
+    """Return a card's backend, compiled and tested against the CPU once in each process."""
     backend = CudaBackend(load_cupy(), card.index)
     backend.check()
     return backend

@@ -1,7 +1,7 @@
-"""Every call into CuPy: memory, compilation and launches, with failures as DeviceError.
+"""Make a backend's calls into CuPy, for memory, compilation and launches.
 
-Launches wait in a queue until the host needs a result. All the small host arrays that they take
-then go to the card in one upload.
+Their failures are raised as DeviceError. Kernel launches wait in a queue until the host needs a
+result. All the small host arrays that they take then go to the card in one upload.
 """
 
 import contextlib
@@ -23,13 +23,18 @@ SOURCES = (
     "entries.cu",
 )
 _ALIGNMENT = 16  # bytes, of a table in an upload
-_QUEUED = 512  # launches at most
-_LARGE = 1 << 21  # words: the queue may hold freed matrices, so it runs before such an allocation
+_QUEUED = 512  # launches that may wait before the queue is run
+# An array of this many items is large. The queue may keep discarded matrices alive, so it is run
+# before a large array of zeros is allocated.
+_LARGE = 1 << 21
 OPTIONS = ("--std=c++17", "--fmad=false")
 
 
 def source(words: int = 2) -> str:
-    """All the kernels as one module. A wheel has them inside the package; a checkout, beside it."""
+    """Return the source of all the kernels as one CUDA module, for numbers of `words` float64s.
+
+    A wheel has the sources inside the package, and a checkout has them beside it.
+    """
     package = Path(__file__).parents[2]
     folder = package / "kernels" if (package / "kernels").is_dir() else package.parent / "kernels"
     return f"#define WORDS {words}\n" + "".join(
@@ -38,6 +43,7 @@ def source(words: int = 2) -> str:
 
 
 def first_line(error: BaseException) -> str:
+    """Return the first line of an error's message that has any text, or else its type's name."""
     lines = [line.strip() for line in str(error).splitlines() if any(map(str.isalnum, line))]
     return lines[0][:200] if lines else type(error).__name__
 
@@ -62,7 +68,10 @@ class Table:
 
 
 def _argument(value: Any) -> Any:
-    """Integers go as C `int`; CuPy would pass a plain one as `long long`."""
+    """Return a value as a kernel takes it.
+
+    Integers go as C `int`; CuPy would pass a plain one as `long long`.
+    """
     if isinstance(value, Table):
         return value.device
     if isinstance(value, int | np.integer):
@@ -71,6 +80,8 @@ def _argument(value: Any) -> Any:
 
 
 class Runtime:
+    """A runtime holds one card's compiled kernels, and the launches that wait to run on it."""
+
     def __init__(self, cupy: Any, index: int, words: int = 2) -> None:
         self._cupy, self._index = cupy, index
         self._kernels: dict[str, Any] = {}
@@ -86,6 +97,10 @@ class Runtime:
     def _card(
         self, task: str = "go on", remedy: str = "check the card and its driver"
     ) -> Iterator[Any]:
+        """Make this card current, and raise any failure in the block as a DeviceError.
+
+        The message says that the card could not do `task`, and suggests `remedy`.
+        """
         try:
             # Leaving `with Device(n)` would return to card 0, and open a context there.
             device = self._cupy.cuda.Device(self._index)
@@ -102,12 +117,16 @@ class Runtime:
             ) from error
 
     def free_bytes(self) -> int:
+        """Return the card's free memory, including what CuPy's pool holds unused."""
         with self._card() as device:
             return device.mem_info[0] + self._cupy.get_default_memory_pool().free_bytes()
 
     @property
     def _queue(self) -> list[tuple]:
-        """Each thread has its own, since a process opens a card once."""
+        """This thread's waiting launches.
+
+        Each thread has its own queue, since a process opens a card once and its threads share it.
+        """
         return vars(self._local).setdefault("queue", [])
 
     def zeros(self, count: int) -> Any:
@@ -117,12 +136,14 @@ class Runtime:
             return self._cupy.zeros(count, dtype=np.float64)
 
     def upload(self, array: np.ndarray) -> Any:
+        """Return a copy of an array for the card; a small one waits on the host as a Table."""
         if array.size < _LARGE:
             return Table(array.copy())
         with self._card():
             return self._cupy.asarray(np.ascontiguousarray(array))
 
     def download(self, array: Any) -> np.ndarray:
+        """Make the waiting launches, and return a copy of the array on the host."""
         self.flush()
         if isinstance(array, Table) and array.device is None:
             return array.host.copy()
@@ -135,6 +156,7 @@ class Runtime:
             device.synchronize()
 
     def release(self) -> None:
+        """Drop this thread's waiting launches, and free the unused memory in CuPy's pool."""
         self._queue.clear()
         with contextlib.suppress(DeviceError), self._card():
             self._cupy.get_default_memory_pool().free_all_blocks()
@@ -142,6 +164,10 @@ class Runtime:
     def launch(
         self, name: str, grid: tuple[int, ...], block: tuple[int, ...], *arguments: Any
     ) -> None:
+        """Queue a launch of the named kernel, unless its grid is empty.
+
+        Host arrays among the arguments are copied, so the caller may change them afterwards.
+        """
         if all(grid):
             held = [Table(a.copy()) if isinstance(a, np.ndarray) else a for a in arguments]
             self._queue.append((name, grid, block, held))
@@ -149,6 +175,7 @@ class Runtime:
                 self.flush()
 
     def _send(self, tables: list[Table]) -> None:
+        """Upload the tables in one transfer, and give each its view of the memory on the card."""
         sizes = [-(-table.host.nbytes // _ALIGNMENT) * _ALIGNMENT for table in tables]
         starts = np.cumsum([0, *sizes]).tolist()
         packed = np.zeros(starts[-1] + _ALIGNMENT, np.uint8)
