@@ -20,7 +20,7 @@ from bipolar_gpu.backends.session import serial_blas
 from bipolar_gpu.model.result import Result
 from bipolar_gpu.notation.problems import read_problem
 from bipolar_gpu.spectrum import eigen
-from bipolar_gpu.spectrum.eigen import Pencil, locate, refine
+from bipolar_gpu.spectrum.eigen import Pencil, refine, sampled_root
 from bipolar_gpu.spectrum.problem import Problem, crowding
 
 Device = tuple[str, int | None]  # name and threads
@@ -50,7 +50,9 @@ def steps(result: Result, device: Device, repeats: int, words: int = 2) -> dict[
 
     def once() -> tuple[list[float], Fraction]:
         build, pencil = timed(lambda: pencil_of(problem, result), backend)
-        eigensolve, root = timed(lambda: refine(pencil, index, *locate(pencil, index)), backend)
+        eigensolve, root = timed(
+            lambda: refine(pencil, index, *sampled_root(pencil, index)), backend
+        )
         backend.shifted(root.factor, pencil.h, pencil.s, root.sigma)
         backend.add_diagonal(root.factor, problem.precision.penalty * pencil.magnitudes)
         backend.synchronize()

@@ -15,7 +15,7 @@ from ..model.doubledouble import MultiFloat
 from ..model.errors import InputError, PrecisionError
 from ..model.numbers import held_digits, round_up, to_decimal, whole
 from ..spectrum import enclosure
-from ..spectrum.eigen import Pencil, locate, refine
+from ..spectrum.eigen import Pencil, refine, sampled_root
 from ..spectrum.problem import crowding
 from .arrays import NO_EXPONENT, Wide, read_matrix
 
@@ -105,7 +105,7 @@ def solve_matrices(
                 "the overlap matrix is not positive definite, to within its rounding; "
                 "check S, or remove dependent functions"
             )
-        found = refine(pencil, index, *locate(pencil, index), work=spare)
+        found = refine(pencil, index, *sampled_root(pencil, index), work=spare)
         scale, low, high = Fraction(2) ** unit, None, None
         if sign:
             doubt = h_skew + abs(float(found.energy)) * s_skew

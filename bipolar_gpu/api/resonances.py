@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from ..backends.dispatch import choose
@@ -12,13 +13,12 @@ from ..model.result import Progress
 from ..model.state import State
 from ..model.system import System
 from ..notation.energies import read_energy, read_window
-from ..notation.problems import read_resonant
-from ..notation.states import other_reading
+from ..notation.problems import label_notes, read_resonant
 from ..search.ordering import as_listed, renumbered, working_order
 from ..solvers.monitor import Monitor
-from ..solvers.resonance.levels import shell_level, vibrational_level
+from ..solvers.resonance.context import Search, check_rotatable
+from ..solvers.resonance.named import shell_level, vibrational_level
 from ..solvers.resonance.nearest import resume_one, search_near
-from ..solvers.resonance.run import Search, check_rotatable
 from ..solvers.resonance.window import search_window
 from .origin import Origin
 from .supervision import Destination, check_destination, supervised
@@ -26,26 +26,30 @@ from .supervision import Destination, check_destination, supervised
 MAX_DIGITS = 14  # the rotated problem is solved in complex128
 DEFAULT_DIGITS = 12
 _SHELL_DIGITS, _VIBRATION_DIGITS = 11, 9  # by default, for a level named by n or by v
-_MAX_SIZE, _MAX_SCAN, _LEAST_SIZE = 4000, 1800, 100  # the first two by default
+_MAX_SIZE, _MAX_STRETCH, _LEAST_SIZE = 4000, 1800, 100  # the first two by default
 _BYTES_PER_PAIR = 260  # the factor, two half-reduced and two reduced matrices, and a complex LU
 
 Found = Resonance | Resonances
 
 
-def _each(found: Found, change: Callable[[Resonance], Resonance], system: System) -> Any:
+def _each(
+    found: Found, change: Callable[[Resonance], Resonance], system: System, ground: Decimal | None
+) -> Any:
     """Return one resonance, or a list of them for this system, with a change made to each."""
     if isinstance(found, Resonance):
-        return change(found)
+        return replace(change(found), ground=ground)
+    members = (_each(each, change, system, ground) for each in found)
     rest = found.window, found.settled, found.notes, found.unsearched, found.request
-    return Resonances(map(change, found), system, found.state, *rest)
+    return Resonances(members, system, found.state, *rest, ground)
 
 
 def _search(
     system: System,
     state: State,
-    question: Callable[[Search], Any],
-    present: Callable[[Resonance], Resonance],
-    order: tuple[int, ...],
+    question: Callable[[Search, Origin], Any],
+    remarks: tuple[str, ...] = (),
+    ground: Decimal | None = None,
+    /,
     *,
     digits: int,
     max_size: int | None = None,
@@ -55,49 +59,31 @@ def _search(
     save: Destination = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Any:
-    """Ask the question with the particles in this `order`; `present` restores the caller's."""
+    """Ask a question with the particles in their working order, and answer it in the caller's."""
+    order, origin = working_order(system, state), Origin(system, ground)
     check_rotatable(system)
     digits, seed = whole(digits, "digits", 1, MAX_DIGITS), whole(seed, "seed", 0, 2**63 - 1)
     check_destination(save)
     choice = choose(device, threads, 10 * digits**2, _BYTES_PER_PAIR * (10 * digits**2) ** 2)
     fits = max(int((choice.capacity() / _BYTES_PER_PAIR) ** 0.5), _LEAST_SIZE)
-    limit, scan_limit = min(_MAX_SIZE, fits), min(_MAX_SCAN, fits)
+    limit, stretch_limit = min(_MAX_SIZE, fits), min(_MAX_STRETCH, fits)
     if max_size is not None:
-        limit = scan_limit = whole(max_size, "max size", _LEAST_SIZE, fits)
+        limit = stretch_limit = whole(max_size, "max size", _LEAST_SIZE, fits)
 
     memory = choice.capacity_source() if limit == fits < _MAX_SIZE else None
 
     def work(monitor: Monitor) -> Any:
-        working = system.permuted(order)
-        return question(
-            Search(working, state, choice, monitor, digits, limit, scan_limit, seed, memory)
-        )
+        asked = digits, limit, stretch_limit, seed, memory
+        return question(Search(system.permuted(order), state, choice, monitor, *asked), origin)
 
-    def with_notes(found: Resonance) -> Resonance:
-        found = present(found)
-        return replace(found, notes=tuple(dict.fromkeys((*choice.notes, *found.notes))))
-
-    return supervised(work, lambda found: _each(found, with_notes, system), choice, save, progress)
-
-
-def _ask(
-    system: System,
-    state: State,
-    question: Callable[[Search, Origin], Any],
-    remarks: tuple[str, ...] = (),
-    **options: Any,
-) -> Any:
-    """Put a new question, whose energies may count from the system's ground state."""
-    order = working_order(system, state)
-    origin = Origin(system)
-
-    def present(found: Resonance) -> Resonance:
-        notes = (*found.notes, *origin.notes(found), *remarks)
+    def as_asked(found: Resonance) -> Resonance:
+        notes = tuple(dict.fromkeys((*choice.notes, *found.notes, *remarks)))
         return as_listed(replace(found, notes=notes), order)
 
-    return _search(
-        system, state, lambda search: question(search, origin), present, order, **options
-    )
+    def present(found: Found) -> Found:
+        return _each(found, as_asked, system, origin.ground)
+
+    return supervised(work, present, choice, save, progress)
 
 
 def resonance(
@@ -132,7 +118,7 @@ def resonance(
             "give either an energy to look near, or a level such as n=34,L=32 or v=17,L=7"
         )
     digits = usual if digits is None else digits
-    return _ask(system, state, question, other_reading(label, system), digits=digits, **options)
+    return _search(system, state, question, label_notes(label, system), digits=digits, **options)
 
 
 def resonances(
@@ -157,14 +143,17 @@ def resonances(
         low, high = sorted(origin.absolute(end, search) for end in ends)
         return search_window(search, (low, high))
 
-    return _ask(system, state, question, digits=digits, **options)
+    return _search(system, state, question, digits=digits, **options)
 
 
 def resume_resonances(earlier: Found, digits: int | None, seed: int | None, **options: Any) -> Any:
     """Search what was left unsearched, and grow whatever is short of the digits."""
-    first = earlier if isinstance(earlier, Resonance) else next(iter(earlier), None)
-    asked = earlier.request if isinstance(earlier, Resonances) else (earlier.digits, earlier.seed)
-    asked = asked or ((first.digits, first.seed) if first else (DEFAULT_DIGITS, 0))
+    saved = [earlier] if isinstance(earlier, Resonance) else list(earlier)
+    largest = max((each.size for each in saved), default=0)
+    if isinstance(options["max_size"], int) and options["max_size"] < largest:
+        raise InputError(f"the saved basis has {largest} functions; ask for no fewer")
+    asked = (saved[0].digits, saved[0].seed) if saved else (DEFAULT_DIGITS, 0)
+    asked = getattr(earlier, "request", None) or asked
     options["digits"] = asked[0] if digits is None else digits
     options["seed"] = asked[1] if seed is None else seed
     # A window keeps the caller's system. A resonance says how it lists the particles.
@@ -176,11 +165,10 @@ def resume_resonances(earlier: Found, digits: int | None, seed: int | None, **op
     def restored(found: Resonance) -> Resonance:
         return replace(renumbered(found, [found.order.index(i) for i in order]), order=(0, 1, 2))
 
-    def question(search: Search) -> Found:
-        if isinstance(earlier, Resonance):
-            return resume_one(search, restored(earlier))
-        return search_window(search, earlier.window, _each(earlier, restored, search.system))
+    def question(search: Search, _: Origin) -> Found:
+        found = _each(earlier, restored, search.system, earlier.ground)
+        if isinstance(found, Resonance):
+            return resume_one(search, found)
+        return search_window(search, found.window, found)
 
-    return _search(
-        listed, earlier.state, question, lambda found: as_listed(found, order), order, **options
-    )
+    return _search(listed, earlier.state, question, (), earlier.ground, **options)

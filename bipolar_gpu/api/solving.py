@@ -44,19 +44,23 @@ def _execute(
     choice = choose(device, threads, size, bytes_needed(size, request.likely_words))
 
     met = already_met(earlier, request) if earlier else None
+    run: Run
 
     def work(monitor: Monitor) -> Result:
+        nonlocal run
+        if met:
+            return met
         resumed = renumbered(earlier, order) if earlier else None
-        return (
-            met or Run(system.permuted(order), state, request, choice, monitor, resumed).execute()
-        )
+        run = Run(system.permuted(order), state, request, choice, monitor, resumed)
+        return run.execute()
 
     def present(result: Result) -> Result:
         if not earlier:
             return replace(as_listed(result, order), notes=(*remarks, *result.notes))
-        return met or at_least(
-            earlier, replace(as_listed(result, order), order=earlier.order), request
-        )
+        if met:
+            return met
+        later = replace(as_listed(result, order), order=earlier.order)
+        return at_least(earlier, later, request, run.pool_bound)
 
     return supervised(work, present, choice, save, progress)
 

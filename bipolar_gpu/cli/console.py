@@ -93,7 +93,7 @@ def interruptible(command: Callable[..., None]) -> Callable[..., None]:
         try:
             command(**arguments)
         except KeyboardInterrupt:
-            complain("interrupted; whatever was saved until now is kept")
+            complain("interrupted before there was a result; no earlier file or checkpoint is lost")
             raise typer.Exit(FELL_SHORT) from None
 
     return run

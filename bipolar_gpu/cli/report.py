@@ -8,7 +8,7 @@ from ..model import constants
 from ..model.frame import Frame
 from ..model.numbers import backed, round_up, to_decimal
 from ..model.potential import PAIRS
-from ..model.resonance import Resonance, Resonances
+from ..model.resonance import GROUND_DIGITS, Resonance, Resonances
 from ..model.result import Estimate, Result
 from ..model.system import System
 from ..notation.particles import particles_of
@@ -107,12 +107,24 @@ def print_result(result: Result, *, succeeded: bool) -> None:
     print_table(_convergence(result), ("N", "upper bound (hartree)", "above the last"))
 
 
+def _excitation(energy: Decimal, error: Decimal, ground: Decimal) -> str:
+    """Return the backed digits of an energy's height above the ground state, in eV."""
+    height = to_decimal(Fraction(energy) - Fraction(ground))
+    error = round_up(Fraction(error) + abs(Fraction(ground)) / 10**GROUND_DIGITS)
+    return _converted(height, error, Fraction(constants.ELECTRONVOLTS))
+
+
 def _pole_lines(found: Resonance) -> Iterator[tuple[str, str]]:
     electronvolts, error = Fraction(constants.ELECTRONVOLTS), found.width_uncertainty
     if label := describe_resonance(found):
         yield "Level", label
     yield "Position", f"{backed(found.energy, found.uncertainty)} hartree"
     yield "", f"{_converted(found.energy, found.uncertainty, electronvolts, _UNIT_ERROR)} eV"
+    if found.ground is not None:
+        height = _excitation(found.energy, found.uncertainty, found.ground)
+        yield "", f"{height} eV above the ground state"
+    held = f" and a width of {found.width}" if found.resolved else ""
+    yield "Computed", f"{found.energy} hartree{held}, with every digit held"
     yield "Uncertainty", f"{found.uncertainty:.1e} hartree, and {error:.1e} in the width"
     if found.resolved:
         yield "Full width", f"{backed(found.width, error)} hartree"
@@ -158,15 +170,21 @@ def _height_lines(found: Resonance) -> Iterator[tuple[str, str]]:
 
 def print_resonances(found: Resonance | Resonances) -> None:
     lines = list(system_lines(found.system, getattr(found, "order", (0, 1, 2))))
-    lines.append(("Symmetry", str(found.state).removesuffix(", root 0")))
+    free = found.system.like_pair_first and not found.state.exchange
+    symmetry = str(found.state).removesuffix(", root 0")
+    lines.append(("Symmetry", symmetry + (", both exchange symmetries" if free else "")))
+    if found.ground is not None:
+        lines.append(
+            ("Ground state", f"{found.ground:.9g} hartree, which your energies count from")
+        )
     if isinstance(found, Resonance):
-        lines += [("Nearest to", f"{found.near} hartree")] if found.near is not None else []
+        lines += [("Nearest to", f"{found.near:.13g} hartree")] if found.near is not None else []
         lines += _pole_lines(found)
     else:
         count = str(len(found) or "none")
         if not found.settled:
             count = f"{len(found)} so far; the window was NOT searched in full"
-        lines += [("Window", "{} to {} hartree".format(*found.window)), ("Found", count)]
+        lines += [("Window", "{:.13g} to {:.13g} hartree".format(*found.window)), ("Found", count)]
         lines += [("Note", note) for note in found.notes]
         for each in found:
             lines += [("", ""), *_pole_lines(each)]

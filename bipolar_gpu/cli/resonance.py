@@ -19,7 +19,9 @@ def _find(
 
     if resume is not None:
         if any(value is not None for value in (*problem.values(), near, between)):
-            raise InputError("--resume takes the system and state from its file; leave them out")
+            raise InputError(
+                "--resume takes the system, state and energies from its file; leave them out"
+            )
         if isinstance(earlier := load(resume), Result):
             raise InputError(f"{resume} holds a bound state; give it to solve --resume")
         given.setdefault("save", resume)
@@ -67,7 +69,9 @@ def resonance(
     ] = None,
     max_size: Annotated[
         int | None,
-        typer.Option(help="Give up at this many functions; by default 4000, or 1800 in a scan."),
+        typer.Option(
+            help="Give up at this many functions; by default 4000, or 1800 while searching."
+        ),
     ] = None,
     seed: options.Seed = None,
     device: Device = None,

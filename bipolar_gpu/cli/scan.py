@@ -44,7 +44,7 @@ def scan(
             name = " ".join(row[key] for key in ("label", "system", "state") if row[key])
             energy = row["energy"] and backed(Decimal(row["energy"]), Decimal(row["uncertainty"]))
             lines.append((number, name, row["status"], energy or "", row["error"] or ""))
-        print_table(lines, ("job", "name", "status", "energy (hartree)", "remarks"))
+        print_table(lines, ("row", "name", "status", "energy (hartree)", "remarks"))
         print()
         print_written(output_path(jobs, output, ".csv"), False)
     raise typer.Exit(0 if all(row["status"] in ("ok", "none") for row in rows) else FELL_SHORT)

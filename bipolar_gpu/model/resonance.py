@@ -10,6 +10,8 @@ from .result import Estimate
 from .state import State
 from .system import System
 
+GROUND_DIGITS = 10  # of a ground state that energies count from
+
 
 class Pole(NamedTuple):
     """The position and the width when the basis had this size."""
@@ -26,7 +28,8 @@ class Resonance:
     A width that is not `resolved` is 0, and `width_uncertainty` is then its upper limit.
     `state.root` means nothing. `shell` is that of the heavy pair, if the level was named by it,
     and `vibration` is v, if it is known to be that quasi-bound level of a molecule. If it was
-    sought `near` an energy, `settled` says whether every nearer energy was searched.
+    sought `near` an energy, `settled` says whether every nearer energy was searched. `ground` is
+    the ground state's energy, if the question counted from there.
     """
 
     system: System
@@ -49,6 +52,7 @@ class Resonance:
     vibration: int | None = None
     near: Decimal | None = None
     settled: bool = True
+    ground: Decimal | None = None
 
     @property
     def pole(self) -> complex:
@@ -79,10 +83,12 @@ class Resonances(list[Resonance]):
     `unsearched` lists the parts of the window that may hold others, and `notes` say why. The search
     has `settled` if there is no such part. An older file may not say, and gives None.
     `request` holds the digits and the seed that were asked for, which a resumed search keeps.
+    `ground` is as for a `Resonance`.
     """
 
     unsearched: tuple[Interval, ...] | None = None
     request: tuple[int, int] | None = None
+    ground: Decimal | None = None
 
     def __init__(
         self,
@@ -94,12 +100,13 @@ class Resonances(list[Resonance]):
         notes: Iterable[str],
         unsearched: Iterable[Interval] | None = None,
         request: tuple[int, int] | None = None,
+        ground: Decimal | None = None,
     ) -> None:
         super().__init__(found)
         self.system, self.state, self.window = system, state, window
         self.settled, self.notes = settled, tuple(notes)
         self.unsearched = None if unsearched is None else tuple(unsearched)
-        self.request = request
+        self.request, self.ground = request, ground
 
     @property
     def converged(self) -> bool:

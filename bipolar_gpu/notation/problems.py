@@ -8,7 +8,7 @@ from ..model.errors import InputError
 from ..model.numbers import Number, shown
 from ..model.state import State
 from ..model.system import System
-from .states import names_vibration, parse_shell, parse_state
+from .states import names_vibration, other_reading, parse_shell, parse_state
 from .systems import named_system
 from .terms import is_atom
 
@@ -64,6 +64,16 @@ def read_resonant(system: System | str, label: State | str) -> Resonant:
         )
     named = not is_atom(system) and (state.root or names_vibration(text))
     return Resonant(system, replace(state, root=0), vibration=state.root if named else None)
+
+
+def label_notes(label: State | str, system: System) -> tuple[str, ...]:
+    """Return notes on how a resonance's label was read, where that may surprise."""
+    try:
+        read_problem(system, label)
+    except InputError:
+        if is_atom(system):
+            return (f"Only the symmetry of {shown(label)} was used; it is found by its energy.",)
+    return other_reading(label, system)
 
 
 def read_system(name: str | None, masses: Any, charges: Any) -> System:

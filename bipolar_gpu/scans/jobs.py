@@ -101,8 +101,8 @@ class Job:
         if not isinstance(get("resonance", False), bool):
             raise InputError(f"resonance is {shown(get('resonance'))}; give true or false")
         if get("resonance") and not asked:
-            named = read_resonant(system, str(get("state", "")))
-            if named.vibration is None:
+            named = read_resonant(system, str(get("state"))) if "state" in self.settings else None
+            if named is None or named.vibration is None:
                 raise InputError("a resonance needs near, between, or a level such as v=17,L=7")
             asked["level"] = f"v={named.vibration},L={named.state.L}"
         if len(asked) > 1:

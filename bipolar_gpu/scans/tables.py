@@ -82,8 +82,9 @@ def rows_of(job: Job, outcome: Saved | str | None, file: str | None = None) -> l
         return [_row(job, outcome, file)]
     rows = [_row(job, each, file) for each in outcome]
     rows = rows or [_row(job, None) | {"status": "none", "file": file}]
+    origin = f"The window counts from the ground state, at {outcome.ground}." * bool(outcome.ground)
     for row in rows:
-        row["error"] = " ".join(filter(None, (row["error"], *outcome.notes))) or None
+        row["error"] = " ".join(filter(None, (row["error"], *outcome.notes, origin))) or None
         row["status"] = row["status"] if outcome.settled else "not converged"
     return rows
 
@@ -141,7 +142,9 @@ def as_latex(rows: list[Row]) -> str:
             for key in keys
         ]
         for key, error in (_POLE[:2], _POLE[2:])[: 1 + bool(widths)]:
-            if row[key]:
+            if key == "width" and row[key] == "0":  # not resolved
+                cells += [_latex_number(f"< {float(row[error]):.1e}"), ""]
+            elif row[key]:
                 cells += map(
                     _latex_number, backed_with_error(Decimal(row[key]), Decimal(row[error]))
                 )

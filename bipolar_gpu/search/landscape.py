@@ -11,7 +11,9 @@ from ..model.state import State
 from ..model.system import System
 from .twobody import Level, limit, lowest_level, natural_decays, tail_charge
 
-_MOLECULAR = 2.0  # a repelling pair's reduced mass over the binding ones', from which it vibrates
+_VIBRATING_RATIO = (
+    2.0  # a repelling pair's reduced mass over the binding ones', from which it vibrates
+)
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ def _waves(system: System, breakups: list[Breakup]) -> np.ndarray:
         others = [breakup for particle, breakup in bound.items() if particle != d]
         if others:
             ratio = masses[d] / max(masses[other.particle] for other in others)
-            if ratio >= _MOLECULAR and (len(others) == 2 or d not in bound):
+            if ratio >= _VIBRATING_RATIO and (len(others) == 2 or d not in bound):
                 waves[d] = max(other.level.decay for other in others) * ratio**0.25
         if d in bound and not potential.is_coulomb:
             has_core = len({term.c > 0 for term in potential.terms}) > 1

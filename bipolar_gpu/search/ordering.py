@@ -13,13 +13,13 @@ from .twobody import lowest_level
 
 Found = TypeVar("Found", Result, Resonance)
 
-_HEAVY = 4  # the nuclei's reduced mass over the light particle's
+_MOLECULAR_RATIO = 4  # the nuclei's reduced mass over the light particle's
 
 
 def is_molecule(system: System, light: int = 2) -> bool:
     """Whether the other two particles are both much heavier."""
     others = max(system.reduced_mass(d) for d in range(3) if d != light)
-    return system.reduced_mass(light) >= _HEAVY * others
+    return system.reduced_mass(light) >= _MOLECULAR_RATIO * others
 
 
 def working_order(system: System, state: State) -> tuple[int, ...]:

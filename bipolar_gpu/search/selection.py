@@ -108,8 +108,8 @@ class Selector:
         if not len(places):
             return EMPTY
         shortlist = pool.shortlist(places)
-        if len(intruders := np.flatnonzero(shortlist.complements.hi < 0)):
-            return shortlist.basis[intruders[:1]]
+        if len(negative := np.flatnonzero(shortlist.complements.hi < 0)):
+            return shortlist.basis[negative[:1]]
         schur = factor.schur(shortlist)
         picks = _choose(
             schur.hi,

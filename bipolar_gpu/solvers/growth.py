@@ -37,7 +37,7 @@ class Growth(ABC):
         return self.factor.basis
 
     @abstractmethod
-    def _admit(self, intruders: Basis) -> None:
+    def _admit(self, functions: Basis) -> None:
         """Factor afresh with functions that change the inertia, and record the value."""
 
     @abstractmethod
@@ -66,8 +66,8 @@ class Growth(ABC):
             if size >= limit or self.exhausted:
                 return
             enough = int(min(self.goal(error) + _SPARE * size + 2, limit))
-            if len(intruders := self.selector.advance(enough)):
-                self._admit(intruders)
+            if len(functions := self.selector.advance(enough)):
+                self._admit(functions)
             else:
                 self._record()
             idle = 0 if len(self.basis) > size else idle + 1

@@ -1,8 +1,9 @@
 """A running solve as its caller sees it: progress, checkpoints and interruption."""
 
+import contextlib
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..model.result import Progress
@@ -46,6 +47,15 @@ class Monitor:
         if self._progress:
             self._progress(progress)
         return not self.interrupted
+
+    @contextlib.contextmanager
+    def aside(self) -> Iterator[None]:
+        """Take no checkpoints meanwhile, since a side question's results are not the run's."""
+        checkpoint, self._checkpoint = self._checkpoint, None
+        try:
+            yield
+        finally:
+            self._checkpoint = checkpoint
 
     def checkpoint(self, result: Callable[[], object]) -> None:
         """Make and save a result, if one is due."""

@@ -5,6 +5,12 @@ INTERRUPTED = "The run was interrupted; this is the best so far."
 UNFINISHED = CHECKPOINT, INTERRUPTED
 OUT_OF_PRECISION = "Growth ended where the arithmetic ran out."
 NO_BETTER = "Further work gave no better result, so the saved one is kept."
+_ENDINGS = (  # how every such sentence begins, in this release and the earlier ones
+    *UNFINISHED,
+    NO_BETTER,
+    *("Growth ended", "No further independent", "Rounding, or the next root"),
+    *("No bound state was found", "The search did not converge", "The state is bound, but"),
+)
 
 
 def going_further(memory: str | None) -> str:
@@ -16,3 +22,8 @@ def going_further(memory: str | None) -> str:
 
 def at_size_limit(limit: int, memory: str | None) -> str:
     return f"Growth ended at the size limit, {limit}; {going_further(memory)}."
+
+
+def remarks(notes: tuple[str, ...]) -> tuple[str, ...]:
+    """Return the notes that are about the result itself, and not about why its run ended."""
+    return tuple(note for note in notes if not note.startswith(_ENDINGS))

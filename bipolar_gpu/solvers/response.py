@@ -5,7 +5,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..backends import linalg
 from ..model.basis import Basis
 from ..model.doubledouble import MultiFloat
 from ..model.errors import PrecisionError
@@ -69,20 +68,18 @@ class SumGrowth(Growth):
         return self._image
 
     def _refactor(self, basis: Basis) -> None:
-        problem, backend, source = self.problem, self.problem.backend, self._source
+        problem, source = self.problem, self._source
         energy, scale = self._energy, max(self.energy_scale, -self._energy)
         self.selector.release()
-        u = linalg.build(backend, problem.hamiltonian, basis, energy)
-        backend.add_diagonal(u, problem.precision.penalty * problem.magnitudes(basis, scale))
-        signs = linalg.factor(backend, u, len(basis))
+        u, signs = problem.factored(basis, energy, scale)
         if not signs.all():
             raise PrecisionError("another state has the same energy, so the sum diverges")
         image = self.image(basis)
         self.selector.attach(BorderedFactor(problem, basis, energy, u, signs, source, image, scale))
         self._record()
 
-    def _admit(self, intruders: Basis) -> None:
-        self._refactor(self.basis + intruders)
+    def _admit(self, functions: Basis) -> None:
+        self._refactor(self.basis + functions)
 
     def _record(self) -> None:
         self.history[len(self.basis)] = self.factor.q

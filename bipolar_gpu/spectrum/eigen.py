@@ -62,7 +62,7 @@ def normalised(vector: MultiFloat, image: MultiFloat) -> tuple[MultiFloat, Multi
     return vector * over, image * over
 
 
-def locate(pencil: Pencil, root: int) -> tuple[float, float, MultiFloat]:
+def sampled_root(pencil: Pencil, root: int) -> tuple[float, float, MultiFloat]:
     """A float64 start from a sample of the functions: (energy, distance to shift by, vector)."""
     backend, size = pencil.backend, len(pencil.norms)
     count = min(size, _SAMPLE + 16 * root)
@@ -179,4 +179,4 @@ def solve_basis(
 ) -> Root:
     """The state's root in a basis; `guess` is (energy, margin, vector)."""
     pencil, root = pencil_of(problem, basis, energy_scale), problem.state.root
-    return refine(pencil, root, *(guess or locate(pencil, root)), from_below=True)
+    return refine(pencil, root, *(guess or sampled_root(pencil, root)), from_below=True)

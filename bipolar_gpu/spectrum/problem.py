@@ -182,6 +182,15 @@ class Problem:
         envelope = basis.envelope()
         return sizes + linalg.paired(self.backend, self._potential_size, envelope, envelope).hi
 
+    def factored(self, basis: Basis, sigma: float, energy: float) -> tuple[Matrix, np.ndarray]:
+        """Return U and the signs in H - sigma S = U^T diag(signs) U, with the penalty added.
+
+        `energy` is the scale that `magnitudes` takes.
+        """
+        u = linalg.build(self.backend, self.hamiltonian, basis, sigma)
+        self.backend.add_diagonal(u, self.precision.penalty * self.magnitudes(basis, energy))
+        return u, linalg.factor(self.backend, u, len(basis))
+
     def matrices(self, basis: Basis) -> tuple[Matrix, Matrix]:
         """The upper triangles of H and S."""
         return (

@@ -20,7 +20,7 @@ _LOWERINGS = 40  # of a shift that is not below the spectrum, each four times th
 
 
 @dataclass(frozen=True)
-class Spectrum:
+class RitzRoots:
     values: np.ndarray  # rising
     vectors: np.ndarray  # columns: the roots in the orthonormal frame
     frame: Matrix  # U, with U^T U the metric; its columns are the functions in that frame
@@ -44,16 +44,16 @@ def in_frame(backend: Backend, frame: Matrix, matrix: Matrix) -> np.ndarray:
     return (reduced.hi + reduced.hi.T) / 2
 
 
-def _diagonalise(backend: Backend, frame: Matrix, matrix: Matrix, count: int) -> Spectrum:
+def _diagonalise(backend: Backend, frame: Matrix, matrix: Matrix, count: int) -> RitzRoots:
     symmetric = in_frame(backend, frame, matrix)
     options = {"subset_by_index": (0, count - 1)} if count < frame.rows else {"driver": "evd"}
     values, vectors = scipy.linalg.eigh(symmetric, **options)
-    return Spectrum(values, vectors, frame)
+    return RitzRoots(values, vectors, frame)
 
 
 def ritz(
     backend: Backend, h: Matrix, s: Matrix, norms: np.ndarray, magnitudes: np.ndarray, count: int
-) -> Spectrum:
+) -> RitzRoots:
     """The lowest `count` energies, in the metric S. Destroys the triangles h and s."""
     backend.add_diagonal(s, _NULL_NORM * norms)
     backend.add_diagonal(h, _NULL_ENERGY * magnitudes)
@@ -64,7 +64,7 @@ def ritz(
 
 def inverted_ritz(
     backend: Backend, h: Matrix, s: Matrix, magnitudes: np.ndarray, lowest: float, depth: float
-) -> tuple[float, Spectrum]:
+) -> tuple[float, RitzRoots]:
     """A shift at least `depth` below `lowest`, and all 1 / (shift - E) in the metric H - shift S.
 
     The low roots are then as accurate as their distance from the shift, however tight the other
@@ -76,6 +76,6 @@ def inverted_ritz(
         backend.add_diagonal(frame, _NULL_NORM * magnitudes)
         if (linalg.factor(backend, frame, size) > 0).all():
             found = _diagonalise(backend, frame, s, size)
-            return lowest - depth, Spectrum(-found.values[::-1], found.vectors[:, ::-1], frame)
+            return lowest - depth, RitzRoots(-found.values[::-1], found.vectors[:, ::-1], frame)
         depth *= 4
     raise PrecisionError("the spectrum has no bottom within the range of float64")

@@ -41,12 +41,10 @@ class RotatedFactor(BorderedFactor):
 
     def __init__(self, problem: Problem, basis: Basis, shift: float, energy_scale: float) -> None:
         backend, size = problem.backend, len(basis)
-        penalties = problem.precision.penalty * problem.magnitudes(basis, energy_scale)
         for lowering in range(_LOWERINGS):
             sigma = shift - energy_scale * (2**lowering - 1)
-            u = linalg.build(backend, problem.hamiltonian, basis, sigma)
-            backend.add_diagonal(u, penalties)
-            if ((signs := linalg.factor(backend, u, size)) > 0).all():
+            u, signs = problem.factored(basis, sigma, energy_scale)
+            if (signs > 0).all():
                 break
         else:
             raise PrecisionError("the spectrum has no bottom in this basis; try another seed")

@@ -1,5 +1,6 @@
 """Resonances as plain data, and back."""
 
+from decimal import Decimal
 from typing import Any
 
 from ..model.errors import InputError
@@ -14,6 +15,7 @@ _REQUEST = "digits", "seed"
 def summary(found: Resonance | Resonances, *, whole: bool = False) -> dict[str, Any]:
     """Unless `whole`, without the functions."""
     record = records.problem_record(found)
+    record["ground"] = None if found.ground is None else text(found.ground)
     if isinstance(found, Resonances):
         return record | {
             "between": list(map(text, found.window)),
@@ -45,14 +47,19 @@ def summary(found: Resonance | Resonances, *, whole: bool = False) -> dict[str, 
     return record
 
 
+def _optional(record: dict, key: str) -> Decimal | None:
+    return None if record.get(key) is None else number(record, key)
+
+
 def _read_question(record: dict) -> dict[str, Any]:
     """An older file has none of these keys, and only a note if its search had not settled."""
     settled = not any(str(note).startswith("The search did not settle") for note in record["notes"])
-    record = {"vibration": None, "near": None, "settled": settled} | record
+    record = {"vibration": None, "settled": settled} | record
     vibration = record["vibration"]
     return {
         "vibration": None if vibration is None else whole(vibration, "vibration", 0, 999),
-        "near": None if record["near"] is None else number(record, "near"),
+        "near": _optional(record, "near"),
+        "ground": _optional(record, "ground"),
         "settled": records.typed(record, "settled", bool),
     }
 
@@ -105,4 +112,5 @@ def read_resonances(record: dict) -> Resonances:
         map(str, record["notes"]),
         None if unsearched is None else map(_read_interval, unsearched),
         (digits, seed) if digits else None,
+        _optional(record, "ground"),
     )

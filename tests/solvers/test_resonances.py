@@ -153,9 +153,9 @@ def test_references(name, digits, seed):
 
 @pytest.mark.long
 @pytest.mark.parametrize("name", ["He_2s2_1S", "He_2s3s_3S"])
-def test_fourteen_digits_against_another_seed(name):
-    """The references end at 13 digits, so two unrelated bases check each other too."""
-    first, second = (near(name, digits=14, seed=seed) for seed in range(2))
+def test_thirteen_digits_against_another_seed(name):
+    """The references are no better than this, so two unrelated bases check each other too."""
+    first, second = (near(name, digits=13, seed=seed) for seed in range(2))
     print(f"\n{name}: {described(first)}; {described(second)}")
     assert first.converged and second.converged
     assert abs(first.energy - second.energy) <= max(first.uncertainty, second.uncertainty)

@@ -113,6 +113,8 @@ def test_solve_and_resonance_point_to_each_other(bipolar):
         ("pbar4He --L 30 --near=-3", "thresholds lie below"),
         ("He 2p2 3P --near=-0.71", "is bound, since its continuum begins at -0.5; solve"),
         ("He 1S --near=-2.9", "is bound"),
+        ("He 1S --near=80eV", "below 79.01"),
+        ("He 1S --between=57,64", "add a unit"),
         ("He 1S --between=-0.7,-0.7", "is empty"),
         ("H2+ v=17,L=7 --near=-0.4997", "either an energy"),
         ("H2+ --L 7", "either an energy"),
@@ -143,20 +145,21 @@ def test_what_was_not_searched_is_never_called_empty(bipolar, line, unsearched):
 def test_energies_with_a_unit_count_from_the_ground_state(bipolar):
     electronvolts = (value("He_2s2p_1P")[0] - value("He_1_1S")[0]) * Fraction("27.211386245981")
     run = bipolar("resonance", "He", "2s2p", "1P", "--near=60.15eV", "--digits", 7)
-    assert (
-        run.returncode == 0
-        and abs(numbers_after(run.stdout, "This lies")[0] - electronvolts) < 1e-3
-    )
+    (line,) = [line for line in run.stdout.splitlines() if "eV above the ground state" in line]
+    assert run.returncode == 0 and abs(numbers_after(line)[0] - electronvolts) < 1e-3
+    assert "Only the symmetry of '2s2p 1P' was used" in run.stdout
+    assert "Ground state" in bipolar("resonance", "He", "1P", "--between=40eV,41eV").stdout
     found = bp.resonances("He", "1P", "57eV,62.5eV", digits=5)
     (only,) = found
     assert_pole(only, "He_2s2p_1P")
+    assert bp.resume(found, digits=6)[0].ground == found.ground == only.ground
     assert float(found.window[0]) == pytest.approx(57 / 27.211386246 - 2.903724377, abs=1e-8)
     assert_pole(bp.resonance("He", "1P", "-18.9 eV", digits=5), "He_2s2p_1P")
-    with pytest.raises(bp.InputError, match="no bound state"):
+    with pytest.raises(bp.InputError, match="no bound state of this"):
         bp.resonance(bp.System([1, 1, "inf"], [-1, -1, "0.8"]), "1S", "1eV")
 
 
-@pytest.mark.parametrize("stage", ["scanning", "growing"])
+@pytest.mark.parametrize("stage", ["scanning the window", "growing"])
 def test_a_search_goes_on_when_its_device_fails(monkeypatch, stage):
     from bipolar_gpu.api import resonances
     from bipolar_gpu.backends.cpu.backend import CpuBackend

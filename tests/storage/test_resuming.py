@@ -13,7 +13,7 @@ from hypothesis import HealthCheck, given, settings, strategies as st
 
 import bipolar_gpu as bp
 from bipolar_gpu.solvers import monitor
-from bipolar_gpu.solvers.resonance import pole, run
+from bipolar_gpu.solvers.resonance import converge, pole
 from tests.support.references import DATA, assert_brackets, assert_pole
 
 KINDS = {
@@ -156,7 +156,7 @@ def test_a_search_that_did_not_settle_has_to_earn_it(tmp_path):
 def test_a_root_that_is_lost_has_not_converged(monkeypatch):
     found = bp.resonance("He", "1S", -0.78, digits=5)
     monkeypatch.setattr(pole, "_STILL", 0)
-    monkeypatch.setattr(run, "_PATIENCE", 0)
+    monkeypatch.setattr(converge, "_PATIENCE", 0)
     longer = bp.resume(found, digits=9)
     assert (longer.converged, longer.digits, longer.energy) == (False, 9, found.energy)
     assert "no longer be told from the continuum" in longer.notes[0]
@@ -192,3 +192,28 @@ def test_an_optimised_basis_takes_the_safe_estimate(small):
     ends = [lower_end(small, Fraction(-3), probes) for probes in ([hopeful], [hopeful, wary], [])]
     assert ends[1] == lower_end(small, Fraction(-3), [wary]) < ends[0] < -3
     assert ends[2] == -3 - Fraction(small.uncertainty)  # the plain result's own end is disproved
+
+
+def test_a_side_question_takes_no_checkpoints(tmp_path):
+    """A level this weakly bound is settled by the solver for bound states."""
+    system = bp.System([2100, 2100, "206.768283"], [1, 1, -1])
+    with pytest.raises(bp.InputError, match="is bound"):
+        bp.resonance(system, "v=1,L=0", digits=4, save=tmp_path / "a.json")
+    assert not (tmp_path / "a.json").exists()
+
+
+def test_an_uncertainty_that_the_start_disproves_is_widened():
+    small = bp.solve("He", "9^1S", size=40)
+    again = bp.resume(replace(small, uncertainty=Decimal("1e-12")), digits=14, max_size=40)
+    assert again.energy <= small.energy
+    assert again.uncertainty > again.energy - bp.solve("He", "9^1S", digits=10).energy
+
+
+def test_a_nearer_resonance_replaces_the_saved_one_only_once_it_is_known(tmp_path):
+    path, far = tmp_path / "a.json", bp.resonance("He", "1S", -0.62, digits=6)
+    bp.save(replace(far, near=Decimal("-0.78"), settled=False, converged=False), path)
+    interrupted(resumed(path), lambda report: report.stage == "growing")
+    assert (bp.load(path).energy, bp.load(path).converged) == (far.energy, False)
+    assert_pole(bp.resume(path), "He_2s2_1S")
+    with pytest.raises(bp.InputError, match="no fewer"):
+        bp.resume(far, max_size=100)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...backends.session import on_device
 from ...model.resonance import Resonance, Resonances
-from ...solvers.resonance.plane import rotated_spectrum
+from ...solvers.resonance.continua import rotated_spectrum
 
 
 def draw_plane(axes: Any, found: Resonance | Resonances) -> None:

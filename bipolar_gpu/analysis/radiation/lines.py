@@ -45,7 +45,7 @@ def _components(
     rank = max(abs(lower.state.L - upper.state.L), 1 + (lower.state.parity == upper.state.parity))
     pairs = product(_levels(lower, low).items(), _levels(upper, high).items())
     for (J, (below, first)), (K, (above, second)) in pairs:
-        if abs(J - K) <= rank and J + K:
+        if abs(J - K) <= rank <= J + K:
             line = centroid + Fraction(above.value) - Fraction(below.value)
             spread = error + float(above.uncertainty + below.uncertainty)
             left_out = round_up((omitted + first + second) * float(constants.MEGAHERTZ))

@@ -73,7 +73,8 @@ def polarisability(
         sums = [Intermediate(solved, dipole(result.system), state) for state in states]
         if photon >= (room := min(each.room for each in sums)):
             raise InputError(
-                f"the continuum begins {room:.6g} hartree above this state; give a lower frequency"
+                f"the continuum begins {room:.6g} hartree above this state; give a lower "
+                "frequency, or a unit as in 633nm"
                 if room > 0
                 else "a dipole takes this state into a continuum, so its polarisability is complex"
             )

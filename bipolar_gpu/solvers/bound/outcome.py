@@ -55,14 +55,17 @@ class Assessor:
         """For a basis that has grown too little to show how it converges."""
         return abs(energy - self.start.energy) + self.start.error
 
+    @property
+    def pool_bound(self) -> float:
+        """The root in the start's last pool, raised by its rounding, which is an upper bound."""
+        return self.start.energy + _POOL_NOISE * max(self.land.energy_scale, abs(self.start.energy))
+
     def overlooked(self, energy: float) -> float:
         """Return an allowance for what the start's last pool held and growth has yet to find.
 
-        The pool's root is an upper bound too, so an energy above it is certain to fall that far,
-        however much its growth has stalled.
+        An energy above the pool's is certain to fall that far, however much its growth has stalled.
         """
-        noise = _POOL_NOISE * max(self.land.energy_scale, abs(energy))
-        return _OVERLOOKED * max(energy - self.start.energy - noise, 0.0)
+        return _OVERLOOKED * max(energy - self.pool_bound, 0.0)
 
     def result(self, grown: Grown, error: float | None = None, *, final: bool = True) -> Result:
         problem, land, start, request = self.problem, self.land, self.start, self.request

@@ -1,10 +1,12 @@
 """What a resumed solve returns, so that a saved result is never replaced by a worse one."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
 from ...model.result import Result
 from .. import notes
+from ..estimate import remaining_error
 from ..request import Request
 
 
@@ -15,29 +17,42 @@ def _judged(result: Result, request: Request) -> Result:
 
 
 def already_met(earlier: Result, request: Request) -> Result | None:
-    """Return the earlier result, if it is all that the request asks for."""
-    judged = _judged(earlier, request)
-    met = earlier.size == request.size if request.size else earlier.converged and judged.converged
+    """Return the earlier result, if it is all that the request asks for.
+
+    Its history is judged afresh, since another release may have been more hopeful.
+    """
+    judged, history = _judged(earlier, request), {n: Fraction(e) for n, e in earlier.history}
+    error = remaining_error(history, earlier.state.root)
+    upheld = math.isinf(error) or error <= request.tolerance(float(earlier.energy))
+    reached = earlier.converged and judged.converged and (upheld or bool(earlier.target_size))
+    met = earlier.size == request.size if request.size else reached
     fits = earlier.size <= (request.max_size or earlier.size)
     if not (met and fits and earlier.bound) or request.optimise:
         return None
-    return replace(judged, notes=tuple(n for n in earlier.notes if n not in notes.UNFINISHED))
+    return replace(judged, notes=notes.remarks(earlier.notes))
 
 
-def at_least(earlier: Result, later: Result, request: Request) -> Result:
+def at_least(earlier: Result, later: Result, request: Request, lowest: float) -> Result:
     """Return the later result, with no higher energy and no wider uncertainty than the earlier.
 
     A run that has only just begun knows less of its error than the saved one did. The energy has
-    fallen since, so the saved uncertainty still covers it, unless the fall has disproved that.
+    fallen since, so the saved uncertainty still covers it. That fails only if the later energy,
+    or the `lowest` upper bound that its run has seen, disproves the saved uncertainty.
     """
-    fall = Fraction(earlier.energy) - Fraction(later.energy)
-    reasons = tuple(note for note in later.notes if note in notes.UNFINISHED)
-    if fall <= 0 or (earlier.bound and not later.bound):
-        kept = _judged(earlier, request)
-        if later.size == earlier.size and not reasons:
-            return replace(kept, notes=later.notes if not kept.converged else ())
-        return replace(kept, notes=reasons or (notes.NO_BETTER,))
-    if later.uncertainty <= earlier.uncertainty or fall > earlier.uncertainty:
+    floor = Fraction(earlier.energy) - Fraction(earlier.uncertainty)
+    has_fallen = later.energy < earlier.energy and later.bound >= earlier.bound
+    if Fraction(later.energy) < floor or lowest < floor:
+        if has_fallen:
+            return later
+        earlier = replace(earlier, uncertainty=max(earlier.uncertainty, later.uncertainty))
+    if has_fallen and later.uncertainty <= earlier.uncertainty:
         return later
-    capped = _judged(replace(later, uncertainty=earlier.uncertainty), request)
-    return replace(capped, notes=reasons) if capped.converged or reasons else capped
+    kept = _judged(
+        replace(later, uncertainty=earlier.uncertainty) if has_fallen else earlier, request
+    )
+    reasons = tuple(note for note in later.notes if note not in notes.remarks(later.notes))
+    if kept.converged:
+        reasons = tuple(note for note in reasons if note in notes.UNFINISHED)
+    elif not (reasons or has_fallen or later.size == earlier.size):
+        reasons = (notes.NO_BETTER,)
+    return replace(kept, notes=(*notes.remarks(earlier.notes), *reasons))

@@ -8,7 +8,7 @@ from ...model.basis import Basis
 from ...model.doubledouble import DoubleDouble, MultiFloat
 from ...search.proposals import Proposer
 from ...spectrum.bordered import BorderedFactor
-from ...spectrum.eigen import CLOSEST, cancellation, locate, pencil_of, refine
+from ...spectrum.eigen import CLOSEST, cancellation, pencil_of, refine, sampled_root
 from ..estimate import remaining_error
 from ..growth import Growth
 
@@ -44,7 +44,7 @@ class RootGrowth(Growth):
         self.selector.release()
         pencil, index = pencil_of(self.problem, basis, self.energy_scale), self._index
         if guess is None:
-            energy, _, vector = locate(pencil, index)
+            energy, _, vector = sampled_root(pencil, index)
             energy = float(self.history[max(self.history)]) if self.history else energy
             guess = energy, self._margin(), vector
         energy, margin, vector = guess
@@ -88,11 +88,11 @@ class RootGrowth(Growth):
         bias = margin * fall / self._gap
         return len(self.basis) >= 1.25 * size and bias > 1e-3 * self._recent_gain()
 
-    def _admit(self, intruders: Basis) -> None:
+    def _admit(self, functions: Basis) -> None:
         """A root fell below the shift."""
         energy, sigma = float(self.factor.energy), self.factor.sigma
-        vector = self.factor.vector().joined(DoubleDouble.from_floats(np.zeros(len(intruders))))
-        self._rebase(self.basis + intruders, (sigma, 10 * (energy - sigma), vector))
+        vector = self.factor.vector().joined(DoubleDouble.from_floats(np.zeros(len(functions))))
+        self._rebase(self.basis + functions, (sigma, 10 * (energy - sigma), vector))
 
     def _record(self) -> None:
         energy = self.history[len(self.basis)] = self.factor.energy

@@ -74,6 +74,11 @@ class Run:
         result = self._choice.attempt(self._solve, self._adopt)
         return replace(result, notes=(*self._choice.notes, *result.notes))
 
+    @property
+    def pool_bound(self) -> float:
+        """An upper bound that the start has seen, once the run is under way."""
+        return self._assessor.pool_bound
+
     def _adopt(self, backend: Backend) -> None:
         self._problem.move_to(backend.with_words(self._words))
 

@@ -7,10 +7,12 @@ from functools import partial
 from ...model.errors import InputError, PrecisionError
 from ...model.resonance import Resonance
 from .. import notes
-from .outcome import agree
-from .run import Findings, Search
-from .scan import RoughPole
+from .context import Search
+from .converge import converge
+from .evidence import RoughPole
+from .examine import Findings, examine
 from .stretches import Pile, Stretch, check_searchable, divide, searchable
+from .uncertainty import agree
 from .window import belongs, pile_note, unsettled_note
 
 _PAST_THE_AIM = 3  # within a pile, the search goes this many times nearer to the threshold
@@ -60,7 +62,7 @@ def _look(search: Search, energy: float) -> tuple[Resonance | None, list[str]]:
         failures = sum((each in deeper) == (stretch in deeper) for each in unsettled)
         found, settled = Findings([], False)
         if failures < _FAILURES:
-            found, settled = search.scan(stretch, partial(choose, stretch))
+            found, settled = examine(search, stretch, partial(choose, stretch))
         best = found[0] if found else best
         if search.monitor.interrupted:
             return best, [notes.INTERRUPTED]
@@ -78,19 +80,20 @@ def _look(search: Search, energy: float) -> tuple[Resonance | None, list[str]]:
     return best, doubts + [f"{pile_note(pile)} A nearer one may lie there." for pile in nearer]
 
 
+def _judged(found: Resonance, near: Decimal | None, doubts: list[str]) -> Resonance:
+    """Return the answer to a question. While `doubts` remain of a nearer one, it falls short."""
+    return replace(
+        found,
+        near=near,
+        settled=not doubts,
+        converged=found.converged and not doubts,
+        notes=tuple(dict.fromkeys((*found.notes, *doubts))),
+    )
+
+
 def _grown(search: Search, start: Resonance, near: Decimal | None, doubts: list[str]) -> Resonance:
-    """Grow the resonance. While `doubts` remain about a nearer one, it has not converged."""
-
-    def judged(found: Resonance) -> Resonance:
-        return replace(
-            found,
-            near=near,
-            settled=not doubts,
-            converged=found.converged and not doubts,
-            notes=tuple(dict.fromkeys((*found.notes, *doubts))),
-        )
-
-    return judged(search.grow(start, judged))
+    judged = partial(_judged, near=near, doubts=doubts)
+    return judged(converge(search, start, judged))
 
 
 def search_near(search: Search, near: Decimal) -> Resonance:
@@ -99,8 +102,8 @@ def search_near(search: Search, near: Decimal) -> Resonance:
     check_searchable(search.land, search.state, energy)
     if energy < threshold:
         raise InputError(
-            f"any level of this symmetry at {energy:.9g} is bound, since its continuum begins at "
-            f"{threshold:.9g}; solve finds it"
+            f"any level of this symmetry at {energy:.9g} hartree is bound, since its continuum "
+            f"begins at {threshold:.9g}; solve finds it"
         )
     start, doubts = _look(search, energy)
     if not start:
@@ -110,18 +113,23 @@ def search_near(search: Search, near: Decimal) -> Resonance:
 
 def resume_one(search: Search, earlier: Resonance) -> Resonance:
     """Grow a resonance further. If its search had not settled, search again first."""
-    start, doubts = earlier, []
-    if not earlier.settled and earlier.near is None:
-        doubts = [_UNKNOWN]
-    elif not earlier.settled and earlier.near is not None:
-        near = float(earlier.near)
-        try:
-            seen, doubts = _look(search, near)
-        except PrecisionError:
-            seen, doubts = None, [_UNKNOWN]
-        if seen and not agree(seen, earlier):
-            if abs(seen.pole.real - near) < abs(earlier.pole.real - near):
-                start = seen
-            else:  # this search missed what the last one found
-                doubts = doubts or [_UNKNOWN]
-    return _grown(search, start, earlier.near, doubts)
+    if earlier.settled or earlier.near is None:
+        return _grown(search, earlier, earlier.near, [] if earlier.settled else [_UNKNOWN])
+    near = float(earlier.near)
+    try:
+        seen, doubts = _look(search, near)
+    except PrecisionError:
+        seen, doubts = None, [_UNKNOWN]
+    if not seen or agree(seen, earlier):
+        return _grown(search, earlier, earlier.near, doubts)
+    if abs(seen.pole.real - near) >= abs(earlier.pole.real - near):  # it missed the earlier one
+        return _grown(search, earlier, earlier.near, doubts or [_UNKNOWN])
+    # A nearer one takes the saved one's place only once it is known as well.
+    rival = f"A nearer one may lie at {seen.pole.real:.6g}; resume this to find out."
+    kept = _judged(search.kept(earlier), earlier.near, [*doubts, rival])
+
+    def better(grown: Resonance) -> Resonance:
+        known = grown.converged or grown.uncertainty <= earlier.uncertainty
+        return _judged(grown, earlier.near, doubts) if known else kept
+
+    return better(converge(search, seen, better))

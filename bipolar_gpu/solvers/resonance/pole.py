@@ -139,7 +139,8 @@ class PoleGrowth(RotatedGrowth):
             max(abs(e - energy) for n, e in history.items() if n >= edge)
             for edge in (max(n for n in history if n <= size / WINDOW**k) for k in (1, 2))
         )
-        ratio = min(last / before, _SLOWEST) if before else 0.0
+        # Moves that are only rounding form no series.
+        ratio = min(last / before, _SLOWEST) if last > 2 * self.root.noise else 0.0
         growth = max(last, _FASTEST * before) * (1 + 2 * ratio / (1 - ratio))
         return growth + _DRIFT_SHARE * self.setting.angle * self.root.drift + self.root.noise
 

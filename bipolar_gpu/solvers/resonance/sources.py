@@ -1,4 +1,4 @@
-"""The basis that a scan starts from, and the sources in it.
+"""The basis that a stretch's search starts from, and the sources in it.
 
 The sources must overlap every resonance of the stretch. They are the lower roots of a small basis
 without rotation, in which the particles cannot leave.
@@ -16,11 +16,11 @@ from ...search.shells import ShellProposer
 from ...search.thresholds import effective_shell, wave_number
 from ...search.tunnelling import TunnellingProposer
 from ...spectrum.rotation import RotatedFactor
-from .scan import Sources
+from .evidence import Sources
 
 _FUNCTIONS, _PER_NODE, _FOR_WAVES = 100, 16, 140  # more for a Rydberg orbit, and for a vibration
 # Of the decay of a closed channel's tail. Slower functions would make the whole far continuum a
-# source, which doubles a scan's basis; faster ones hold too little of a shape resonance.
+# source, which doubles a stretch's basis; faster ones hold too little of a shape resonance.
 _COMPACT = 0.3
 _DRAWN = 8  # candidates for each that is kept
 _SPARE_ROOTS = 2  # of a confined molecule, above the last that may be wanted
@@ -30,7 +30,7 @@ _ORDERS, _SLACK, _SURE = 3, 0.1, 0.7
 
 
 @dataclass(frozen=True)
-class Opening:
+class SourceBasis:
     """A first basis and its sources, which are `complete` if they hold all that they should.
 
     A molecule has its `confined` roots. The first `vibrations` of them lie within the barrier,
@@ -58,7 +58,7 @@ class Opening:
         return v if fits and v < self.vibrations else None
 
 
-def scattered(setting: Setting, rng: np.random.Generator, limit: int) -> Opening:
+def scattered(setting: Setting, rng: np.random.Generator, limit: int) -> SourceBasis:
     """Return random functions no larger than a resonance, and their roots near its threshold."""
     land, held, top = setting.landscape, setting.closed[0], setting.window[1]
     wanted = _FUNCTIONS + _PER_NODE * effective_shell(land, held, top)
@@ -73,10 +73,12 @@ def scattered(setting: Setting, rng: np.random.Generator, limit: int) -> Opening
         energies, vectors = factor.unrotated(len(basis))
         return vectors[:, : max((energies < ceiling).sum(), 1)]
 
-    return Opening(basis, sources, complete=size == int(wanted))
+    return SourceBasis(basis, sources, complete=size == int(wanted))
 
 
-def walled(setting: Setting, wall: Confinement, basis: Basis, calm: bool, last: Highest) -> Opening:
+def walled(
+    setting: Setting, wall: Confinement, basis: Basis, calm: bool, last: Highest
+) -> SourceBasis:
     """Return the roots of a confined molecule as sources, to a little past the last wanted."""
     factor = RotatedFactor(setting.problem, basis, setting.shift, setting.landscape.energy_scale)
     roots = wall.roots(factor, len(basis))
@@ -86,12 +88,12 @@ def walled(setting: Setting, wall: Confinement, basis: Basis, calm: bool, last: 
         return wall.roots(factor, len(basis)).vectors[:, :count]
 
     vibrations = int((roots.energies[:count] < wall.outer_minimum).sum())
-    return Opening(basis, sources, calm, roots, vibrations)
+    return SourceBasis(basis, sources, calm, roots, vibrations)
 
 
 def confined(
     setting: Setting, rng: np.random.Generator, proceed: Callable[[int, float], bool]
-) -> Opening:
+) -> SourceBasis:
     """Return all the levels of a molecule that may lie in the window once its wall is removed."""
     top = setting.window[1]
     wall = Confinement.holding(setting.landscape, setting.problem.state.L, top)

@@ -22,7 +22,10 @@ CLOSEST = 2e-3
 _MEMBERS = 3.5  # shells of a Rydberg series, beyond its threshold's own, that a window lists
 _DIPOLE_SERIES = 2e-3  # of a degenerate threshold of neutral fragments: the part that is left out
 _SHORT_OF_IT = 3  # a window that stops short of the threshold may go this many times nearer to it
-_DEEPER, _CUTS = 1.8, range(-24, 4)  # a stretch's ends differ this much in depth below a threshold
+_DEEPER = 1.8  # a stretch's ends differ this much in depth below a threshold
+# The powers of that ratio, from the depth of the pile. Deeper down an atom's resonances are few,
+# and one stretch serves them all, but a molecule's fast outgoing wave changes too much for that.
+_CUTS, _MOLECULAR_CUTS = range(-24, 4), range(-24, 12)
 _SLIVER = 1.3  # a top stretch with less than this ratio would need nearly the same basis again
 _HIGHER, _SHORT = 12, 2  # the same two ratios, in height above a molecule's threshold
 
@@ -58,7 +61,10 @@ def searchable(land: Landscape, state: State) -> list[Threshold]:
 
 def check_searchable(land: Landscape, state: State, energy: float) -> None:
     if energy >= 0:
-        raise InputError("above 0 all three particles are free; give energies below 0")
+        raise InputError(
+            "above 0 all three particles are free; give energies below 0, or add a unit to count "
+            "from the ground state, as in 60eV"
+        )
     if energy > (highest := searchable(land, state)[-1].energy):
         raise InputError(
             f"over {MOST_OPEN} thresholds lie below that energy; give one below {highest:.6g} "
@@ -99,7 +105,8 @@ def _cuts(
         if _SHORT * (start - threshold) < height < (top - threshold) / _SHORT:
             yield threshold + height
     depth = _pile_depth(land, above) or _DIPOLE_SERIES * abs(above.energy)
-    for cut in (above.energy - depth * _DEEPER**n for n in _CUTS):
+    powers = _MOLECULAR_CUTS if land.waves.any() else _CUTS
+    for cut in (above.energy - depth * _DEEPER**n for n in powers):
         if above.energy - cut > _SLIVER * (above.energy - top) and cut > ceiling:
             yield cut
 

@@ -1,6 +1,6 @@
 """All the resonances between two energies, with an account of what was not searched.
 
-A stretch counts as searched once its scan has settled and its poles are in the list, however
+A stretch counts as searched once its evidence has settled and its poles are in the list, however
 roughly. A saved list thus holds all that is needed to go on from it.
 """
 
@@ -9,10 +9,12 @@ from functools import partial
 
 from ...model.resonance import Interval, Resonance, Resonances
 from .. import notes
-from .outcome import agree, shortest
-from .run import Search
-from .scan import RoughPole
+from .context import Search
+from .converge import LOST, converge
+from .evidence import RoughPole
+from .examine import examine
 from .stretches import Pile, Stretch, check_searchable, divide, searchable
+from .uncertainty import agree, shortest
 
 
 def belongs(search: Search, stretch: Stretch, pole: RoughPole) -> bool:
@@ -33,7 +35,7 @@ def pile_note(pile: Pile) -> str:
 def unsettled_note(search: Search, low: float, high: float) -> str:
     return (
         f"The search from {low:.9g} to {high:.9g} did not settle within "
-        f"{search.scan_limit} functions, so a resonance there may have been missed; "
+        f"{search.stretch_limit} functions, so a resonance there may have been missed; "
         f"{notes.going_further(search.memory)}."
     )
 
@@ -107,10 +109,10 @@ class _Listing:
             strayed = any(
                 abs(latest.pole - pole) < abs(latest.pole - start.pole) for pole in others
             )
-            self.found[place] = search.lost(start) if strayed else latest
+            self.found[place] = search.kept(start, LOST) if strayed else latest
             return self.result()
 
-        publish(search.grow(start, publish))
+        publish(converge(search, start, publish))
 
 
 def search_window(
@@ -126,7 +128,7 @@ def search_window(
         if monitor.interrupted or not listing.waiting:
             return listing.result()
         stretch = listing.waiting[0]
-        found, settled = search.scan(stretch, partial(listing.new_poles, stretch))
+        found, settled = examine(search, stretch, partial(listing.new_poles, stretch))
         if settled or not monitor.interrupted:
             listing.found += found
             listing.unsettled += [] if settled else [stretch]

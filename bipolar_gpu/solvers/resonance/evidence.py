@@ -1,4 +1,4 @@
-"""Search one stretch of energies, and know when it has been searched.
+"""The evidence that a stretch of energies has been searched.
 
 A resonance is a pole of the response F(z) = <f|(H(theta) - z)^-1|f'>, for any `sources` f that
 overlap it. The sources here span the states that stay together at these energies, so a pole's
@@ -20,8 +20,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.basis import EMPTY, Basis
-from ...search.pursuit import pursue
+from ...model.basis import Basis
 from ...search.setting import Setting
 from ...search.shells import RotatedProposer
 from ...spectrum.rotation import RotatedFactor, RotatedRoot
@@ -50,13 +49,6 @@ _WHOLE, _PEAK = 0.3, 3.0
 _EDGE = 0.25  # of a probe's height: a doubtful root this far outside the stretch may belong inside
 _SHARPENING = 3  # rounds for the doubtful roots, before the spectrum is looked at again
 _LEAST_WEIGHT = 0.05  # of the worst probe's, in the residual that candidates are judged by
-
-_PRUNING = 3 * 0.1 ** np.arange(
-    7
-)  # the errors, over the gap to the next root, of ever larger bases
-_KEPT, _STEADY = 0.05, 0.3  # of that gap: the most that a pruned root may move, and may turn
-_RESTLESS = 10  # or it may turn this many times as much as it did before pruning
-_LEAST_PRUNED, _WORTHWHILE = 24, 0.8  # functions; and the share of the basis, at most
 
 
 @dataclass(frozen=True)
@@ -100,7 +92,7 @@ def typical_energy(setting: Setting) -> complex:
     return complex(setting.open[-1].energy + math.sqrt(max(low, _LOWEST_TAIL * high) * high))
 
 
-class Scan(RotatedGrowth):
+class ResponseGrowth(RotatedGrowth):
     """Follows Im(z) F(z) at the probes of its setting's window."""
 
     def __init__(self, proposer: RotatedProposer, basis: Basis, sources: Sources) -> None:
@@ -205,25 +197,3 @@ class Scan(RotatedGrowth):
         if self._doubts:
             self._record()
         return poles, not self._doubts
-
-
-def pruned(
-    factor: RotatedFactor, angle: float, root: RotatedRoot, gap: float, tails: Basis = EMPTY
-) -> tuple[Basis, complex]:
-    """Return as few functions as keep a root in its place, beside its `tails`, and its energy."""
-    coordinates, parts = (
-        factor.coordinates(),
-        np.stack([root.vector.real, root.vector.imag], axis=1),
-    )
-    for share in _PRUNING:
-        wanted = parts * ((root.energy.real - factor.sigma) / (share * gap)) ** 0.5
-        picks, _ = pursue(factor.basis, coordinates, 0, wanted, len(parts), _LEAST_PRUNED)
-        if len(picks) > _WORTHWHILE * len(factor.basis):
-            break
-        small = factor.like(factor.basis[np.array(picks)] + tails)
-        found = small.follow(angle, root.energy)
-        steady = angle * found.drift < max(_STEADY * gap, _RESTLESS * angle * root.drift)
-        if steady and abs(found.energy - root.energy) < _KEPT * gap:
-            return small.basis, found.energy
-    whole = factor.like(factor.basis + tails)
-    return whole.basis, whole.follow(angle, root.energy).energy

@@ -11,6 +11,7 @@ import numpy as np
 from ...model.basis import EMPTY
 from ...model.errors import InputError, PrecisionError
 from ...model.resonance import Resonance
+from ...model.system import HAS_SHELLS
 from ...search.confined import Confinement
 from ...search.setting import shell_setting, tunnelling_ceiling
 from ...search.shells import ShellProposer
@@ -20,12 +21,13 @@ from ...spectrum.rotation import RotatedFactor
 from ..bound.run import Run
 from ..request import Request
 from . import sources
-from .run import Search
-from .scan import RoughPole, pruned
+from .context import Search
+from .converge import converge
+from .evidence import RoughPole
+from .examine import confining, examine, pruned
 from .stretches import Stretch, clear_top, intervals
 from .window import belongs
 
-_HAS_SHELLS = 50  # the reduced mass of such a pair, over that of the third particle
 _FUNCTIONS, _PER_ROOT = 240, 60  # in the first basis for a shell
 _EXCITED = 0.3  # of the light particle's binding: the next one of its levels is bound by less
 
@@ -46,7 +48,7 @@ def shell_level(search: Search, shell: int) -> Resonance:
         and core.particle < 2
         and core.tail < 0
         and len(land.breakups) > 1
-        and land.pair_masses[core.particle] > _HAS_SHELLS * land.outer_masses[core.particle]
+        and land.pair_masses[core.particle] > HAS_SHELLS * land.outer_masses[core.particle]
     ):
         raise InputError("n and L name a level of a system such as pbar4He; give near instead")
     binding = land.outer_masses[core.particle] * core.tail**2 / 2
@@ -65,11 +67,13 @@ def shell_level(search: Search, shell: int) -> Resonance:
                 "none of them; give a lower n or a higher L"
             )
         gap = np.partition(abs(levels - levels[index]), 1)[1]
-        basis, energy = pruned(factor, 0.0, factor.follow(0.0, levels[index]), gap)
+        basis, energy = pruned(
+            factor, 0.0, factor.follow(0.0, levels[index]), gap, EMPTY, search.limit
+        )
         return search.record(basis, {len(basis): energy}, max(gap, binding), setting.angle)
 
     start = replace(search.choice.attempt(rough), shell=shell)
-    found = search.grow(start, lambda latest: latest)
+    found = converge(search, start, lambda latest: latest)
     if found.size == start.size and not search.monitor.interrupted and search.limit > start.size:
         raise PrecisionError(
             f"that level could not be told from the continuum within {search.limit} functions, "
@@ -78,7 +82,7 @@ def shell_level(search: Search, shell: int) -> Resonance:
     return found
 
 
-def _confine(search: Search, v: int) -> tuple[sources.Opening, float, float]:
+def _confine(search: Search, v: int) -> tuple[sources.SourceBasis, float, float]:
     """Return the confined roots up to v, that one's energy without the wall, and the wall's part.
 
     The wall is weakened for as long as no root outside the barrier can fall below the level.
@@ -88,34 +92,35 @@ def _confine(search: Search, v: int) -> tuple[sources.Opening, float, float]:
     proposer = TunnellingProposer(setting, search.rng(0), confined=True)
     wall, basis = Confinement.holding(land, L, threshold), EMPTY
     for changes in range(_WEAKENINGS + 1):
-        basis, calm = wall.converge(proposer, lambda _: v, search.confining, basis)
+        basis, calm = wall.converge(proposer, lambda _: v, partial(confining, search), basis)
         if search.monitor.interrupted:
             raise KeyboardInterrupt
         if not calm:
             raise PrecisionError(
-                f"the levels up to v = {v} did not come to rest within {search.scan_limit} "
+                f"the levels up to v = {v} did not come to rest within {search.stretch_limit} "
                 "functions; give a lower v, or a larger max size"
             )
-        opening = sources.walled(setting, wall, basis, calm, lambda _: v)
-        roots = opening.confined
+        first = sources.walled(setting, wall, basis, calm, lambda _: v)
+        roots = first.confined
         assert roots
         free, shift = float(roots.free[v]), float(roots.shifts[v])
         weaker = replace(wall, force=wall.force / _WEAKENING)
         stronger = Confinement.holding(land, L, min(free, tunnelling_ceiling(land)))
-        if not changes and v >= opening.vibrations and stronger.force > _STRONGER * wall.force:
+        if not changes and v >= first.vibrations and stronger.force > _STRONGER * wall.force:
             wall = stronger
         elif free + shift > threshold and free + shift / _WEAKENING < weaker.outer_minimum:
             wall = weaker
         else:
             break
-    return opening, free, shift
+    return first, free, shift
 
 
 def _is_bound(search: Search, v: int) -> bool:
     """Return whether the solver for bound states finds the level, however weakly it is bound."""
     request = Request(digits=3, max_size=search.limit, seed=search.seed)
     run = Run(search.system, replace(search.state, root=v), request, search.choice, search.monitor)
-    return run.execute().bound
+    with search.monitor.aside():
+        return run.execute().bound
 
 
 def vibrational_level(search: Search, v: int) -> Resonance:
@@ -127,25 +132,25 @@ def vibrational_level(search: Search, v: int) -> Resonance:
             "v and L name a level of a molecule, whose nuclei are much heavier than its third "
             "particle; give a symmetry and near instead"
         )
-    opening, free, shift = search.choice.attempt(lambda: _confine(search, v))
+    first, free, shift = search.choice.attempt(lambda: _confine(search, v))
     low, high = max(free - shift, threshold), free + _DISTORTION * shift
     # A second threshold may divide these energies, and the level most likely lies high in them.
     stretches = [
         Stretch(start, end, clear_top(end, below, above), tunnels=True)
         for start, end, below, above in intervals(land, search.state, low, high)
-        if v < opening.vibrations and free < tunnelling_ceiling(land)
+        if v < first.vibrations and free < tunnelling_ceiling(land)
     ][::-1]
 
     def choose(stretch: Stretch, poles: list[RoughPole]) -> list[RoughPole]:
         inside = [pole for pole in poles if belongs(search, stretch, pole)]
-        return [pole for pole in inside if opening.vibration(pole.root.energy.real) == v][:1]
+        return [pole for pole in inside if first.vibration(pole.root.energy.real) == v][:1]
 
     settled = True
     for widening in (1.0, _WIDE):
         for stretch in stretches:
-            found, sure = search.scan(stretch, partial(choose, stretch), opening, widening)
+            found, sure = examine(search, stretch, partial(choose, stretch), first, widening)
             if found:
-                return search.grow(replace(found[0], vibration=v), lambda latest: latest)
+                return converge(search, replace(found[0], vibration=v), lambda latest: latest)
             settled &= sure or widening > 1
         if high <= threshold or (low == threshold and widening == 1 and _is_bound(search, v)):
             raise InputError(f"the level {name} is bound; solve finds it")
@@ -153,7 +158,7 @@ def vibrational_level(search: Search, v: int) -> Resonance:
             raise KeyboardInterrupt
     if not settled:
         raise PrecisionError(
-            f"the search for {name} did not settle within {search.scan_limit} functions; "
+            f"the search for {name} did not settle within {search.stretch_limit} functions; "
             "give a larger max size, or another seed"
         )
     raise PrecisionError(

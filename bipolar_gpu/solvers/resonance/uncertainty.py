@@ -16,7 +16,7 @@ def shortest(value: float) -> Decimal:
     return Decimal(repr(float(value)))
 
 
-def uncertainty(growth: PoleGrowth) -> float:
+def pole_error(growth: PoleGrowth) -> float:
     """Return how far the pole may lie from the root, in the complex plane."""
     root, error = growth.root, growth.error()
     if math.isinf(error):
@@ -25,7 +25,7 @@ def uncertainty(growth: PoleGrowth) -> float:
     return max(error, growth.turned())
 
 
-def numbers(history: dict[int, complex], error: float) -> dict[str, Any]:
+def reported(history: dict[int, complex], error: float) -> dict[str, Any]:
     """Return a resonance's position, width, uncertainties and history, for its last energy.
 
     A width that is within its uncertainty of 0 is not resolved, and only has an upper limit.
