@@ -14,11 +14,15 @@ from .twobody import Level, limit, lowest_level, natural_decays, tail_charge
 _VIBRATING_RATIO = (
     2.0  # a repelling pair's reduced mass over the binding ones', from which it vibrates
 )
+# A first basis stays compact, so that the lowest roots are not lost among diffuse functions. Its
+# slowest decay is this share of the main pair's, or of a Rydberg orbit's a few shells further out.
+_FLOOR, _RYDBERG_FLOOR, _SPARE_SHELLS = 0.15, 0.3, 3
+_LOOSEST = 3  # the main pair's decay counts as at most this many times the loosest pair's
 
 
 @dataclass(frozen=True)
 class Breakup:
-    """One particle far from the bound pair of the other two."""
+    """One way to fall apart: a particle is far from the other two, which are in their `level`."""
 
     particle: int
     level: Level
@@ -29,7 +33,10 @@ class Breakup:
 
 @dataclass(frozen=True)
 class Landscape:
-    """Arrays have one entry per particle, or per distance opposite that particle."""
+    """The thresholds and scales of a state, known before anything is solved.
+
+    Arrays have one entry for each particle, or for the distance opposite that particle.
+    """
 
     threshold: Fraction | float  # infinite if the particles are confined
     threshold_error: float
@@ -56,13 +63,13 @@ class Landscape:
         return attract or self.threshold == math.inf
 
     def tail_decays(self, energy: float) -> np.ndarray:
-        """How fast a bound state of this energy falls off as each particle leaves."""
+        """Return a state's decay sqrt(2 mu (threshold - E)) as each particle leaves."""
         depth = np.maximum(self.escapes - energy, 0.0)
         return np.sqrt(2 * self.outer_masses * depth)
 
 
 def _pair_level(system: System, state: State, distance: int) -> Level | None:
-    """The pair's lowest level that the state's symmetry lets it break up into.
+    """Return the pair's lowest level that the state's symmetry lets it break up into.
 
     An s level and a distant particle make only natural parity. A bound like pair must also
     have the state's exchange symmetry.
@@ -88,7 +95,11 @@ def _check_couplings(system: System, limits: list[Fraction | float]) -> None:
 
 
 def _waves(system: System, breakups: list[Breakup]) -> np.ndarray:
-    """Where the wave function peaks away from r = 0, real exponentials cancel too much."""
+    """Return the typical wave number of each distance, or 0 where exponents can stay real.
+
+    Real exponentials cancel too much where the wave function peaks away from r = 0. A molecule's
+    vibration has the width (m / M)^(1/4) times the size of its atom.
+    """
     masses = [float(system.reduced_mass(d)) for d in range(3)]
     bound = {breakup.particle: breakup for breakup in breakups}
     waves = np.zeros(3)
@@ -107,6 +118,7 @@ def _waves(system: System, breakups: list[Breakup]) -> np.ndarray:
 
 
 def survey(system: System, state: State) -> Landscape:
+    """Return the landscape of a state, and refuse a system in which nothing can bind."""
     limits = [limit(potential) for potential in system.potentials]
     _check_couplings(system, limits)
     terms = [term for potential in system.potentials for term in potential.terms]
@@ -141,11 +153,17 @@ def survey(system: System, state: State) -> Landscape:
     ]
     decay, mass = max(sizes, key=lambda size: size[0] ** 2 / size[1])
     least = min(size[0] for size in sizes)
-    floor = 0.15 * np.minimum(decay * np.minimum(1, np.sqrt(outer_masses / mass)), 3 * least)
+    floor = _FLOOR * np.minimum(
+        decay * np.minimum(1, np.sqrt(outer_masses / mass)), _LOOSEST * least
+    )
     for breakup in breakups:
         if breakup.tail < 0:  # a Rydberg series
-            rydberg = -breakup.tail * outer_masses[breakup.particle] / (state.L + state.root + 3)
-            floor[breakup.particle] = min(floor[breakup.particle], 0.3 * rydberg)
+            rydberg = (
+                -breakup.tail
+                * outer_masses[breakup.particle]
+                / (state.L + state.root + _SPARE_SHELLS)
+            )
+            floor[breakup.particle] = min(floor[breakup.particle], _RYDBERG_FLOOR * rydberg)
     typical, orbits, escapes = np.full(3, decay), np.zeros(3), np.full(3, float(sum(limits)))
     for breakup in breakups:
         d = breakup.particle

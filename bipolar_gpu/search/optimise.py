@@ -21,11 +21,14 @@ MAX_SIZE = 1000
 _GRADIENT_STEP = 1e-7
 _HESSIAN_STEP = 1e-3  # longer, since its square must stand clear of the penalty
 _ITERATIONS, _RETRIES = 170, 14
-_LONGEST_STEP = 0.4
+_LONGEST_STEP = 0.4  # in a logarithm: beyond this the quadratic model means nothing
+_FLATTEST = 1e-6  # of the median curvature, so that a function with no weight is damped too
+# The shift is this many times the promised fall below the root, within these shares of the gap.
+_MARGIN, _NEAREST, _FARTHEST = 100, 1e-9, 0.05
 
 
 def _moved(basis: Basis, steps: np.ndarray) -> Basis:
-    """Steps (N, 3 or 6): in the logarithms of the pair sums, then in the imaginary exponents."""
+    """Return the basis after steps (N, 3 or 6) in ln(pair sums), and in the imaginary exponents."""
     sums = pair_sums(basis.exponents.real)
     exponents = basis.exponents + from_pair_sums(sums * np.expm1(steps[:, :3]))
     if steps.shape[1] > 3:
@@ -36,7 +39,7 @@ def _moved(basis: Basis, steps: np.ndarray) -> Basis:
 def _model(
     proposer: Proposer, basis: Basis, root: Root, free: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """(g, M) for the free steps d: the energy falls by about 2 g.d - d.M.d."""
+    """Return (g, M) for the free steps d: the energy falls by about 2 g.d - d.M.d."""
     problem, backend = proposer.problem, proposer.problem.backend
     owners, directions = np.nonzero(free)
     unit_steps, coefficients = np.eye(free.shape[1])[directions], root.vector.hi[owners]
@@ -59,7 +62,10 @@ def _model(
 def optimise(
     proposer: Proposer, basis: Basis, gap: float, proceed: Callable[[int, float], bool]
 ) -> Basis:
-    """A fixed number of iterations, so that the result does not depend on the machine's speed."""
+    """Return the basis with its exponents optimised. `proceed(size, energy)` can end it early.
+
+    The number of iterations is fixed, so that the result does not depend on the machine's speed.
+    """
     problem, scale = proposer.problem, proposer.landscape.energy_scale
     root = solve_basis(problem, basis, scale)
     free = np.ones((len(basis), 3), bool)
@@ -68,7 +74,7 @@ def optimise(
     damping = 1.0
     for _ in range(_ITERATIONS):
         gradient, hessian = _model(proposer, basis, root, free)
-        curvatures = abs(hessian.diagonal()) + 1e-6 * np.median(abs(hessian.diagonal()))
+        curvatures = abs(hessian.diagonal()) + _FLATTEST * np.median(abs(hessian.diagonal()))
         for _ in range(_RETRIES):
             try:
                 damped = scipy.linalg.cho_factor(hessian + np.diag(damping * curvatures))
@@ -78,14 +84,14 @@ def optimise(
                 steps[~problem.in_range(_moved(basis, steps))] = 0
                 trial = _moved(basis, steps)
                 promised = float(step @ (gradient + damping * curvatures * step))
-                margin = min(max(100 * promised, 1e-9 * gap), 0.05 * gap)
+                margin = min(max(_MARGIN * promised, _NEAREST * gap), _FARTHEST * gap)
                 found = solve_basis(
                     problem, trial, scale, (float(root.energy), margin, root.vector)
                 )
                 fall = float(root.energy - found.energy)
             except (ValueError, PrecisionError):
                 fall = 0.0
-            if fall > 0:
+            if fall > 0:  # Nielsen's rule: less damping, the better the model's promise was kept
                 damping *= max(1 / 3, 1 - (2 * min(fall / promised, 1) - 1) ** 3)
                 basis, root = trial, found
                 break

@@ -17,13 +17,13 @@ _MOLECULAR_RATIO = 4  # the nuclei's reduced mass over the light particle's
 
 
 def is_molecule(system: System, light: int = 2) -> bool:
-    """Whether the other two particles are both much heavier."""
+    """Return whether the other two particles are both much heavier than the `light` one."""
     others = max(system.reduced_mass(d) for d in range(3) if d != light)
     return system.reduced_mass(light) >= _MOLECULAR_RATIO * others
 
 
 def working_order(system: System, state: State) -> tuple[int, ...]:
-    """The same whichever way unlike particles are listed.
+    """Return the order to solve in, which is the same whichever way the particles are listed.
 
     The harmonics are centred on particle 3, which should be the one that binds the other two.
     In a rotating molecule it is a nucleus instead: the rotation is then a single channel, where
@@ -49,7 +49,7 @@ def working_order(system: System, state: State) -> tuple[int, ...]:
 
 
 def frame_for(system: System, state: State) -> Frame:
-    """For a system in its working order.
+    """Return the frame for a system in its working order.
 
     Exchange symmetry and couplings keep a molecule's light particle as particle 3. About it a
     rotation would need every channel, so the harmonics take the nuclei's axis instead.
@@ -58,7 +58,7 @@ def frame_for(system: System, state: State) -> Frame:
 
 
 def renumbered(result: Found, order: Sequence[int]) -> Found:
-    """With old particle order[i] as particle i. Unless L = 0, particle 3 must stay."""
+    """Return the result with old particle order[i] as particle i; unless L = 0, 3 must stay."""
     return replace(
         result,
         system=result.system.permuted(order),

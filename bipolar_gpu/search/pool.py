@@ -10,7 +10,10 @@ from ..spectrum.bordered import BorderedFactor, Candidates
 
 
 class Pool:
-    """Keeping a candidate for a round costs a small part of assessing a new one."""
+    """The candidates that wait for a place in the basis, with their columns of the factor.
+
+    Keeping a candidate for a round costs a small part of assessing a new one.
+    """
 
     def __init__(
         self, factor: BorderedFactor, favour: Callable[[Basis, np.ndarray], np.ndarray]
@@ -58,13 +61,13 @@ class Pool:
         self.moves = np.append(self.moves, moves)[order]
 
     def best(self, count: int) -> np.ndarray:
-        """The places of the most promising candidates."""
+        """Return the places of the most promising candidates."""
         gains = self._merits(self.kept, self.moves)
         order = np.argsort(-gains, kind="stable")[:count]
         return order[gains[order] >= 0]
 
     def shortlist(self, places: np.ndarray) -> Candidates:
-        """A copy of some candidates, valid until the next offer."""
+        """Return a copy of some candidates, valid until the next offer."""
         kept, size = self.kept, len(self._factor.basis)
         self._backend.copy(self._work, np.arange(len(places)), kept.columns, places, size)
         return kept.taken(places, self._work)

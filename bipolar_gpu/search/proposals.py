@@ -1,4 +1,9 @@
-"""Random candidate functions: variations of good functions, and a few fresh ones."""
+"""Random candidate functions: variations of good functions, and a few fresh ones.
+
+A *move* makes a candidate from a parent function. The odds of a move follow how often its
+candidates were picked in the last rounds: (picked + 1/2) / (tried + 10), to the power 3/2, times
+a habit that holds before anything is known.
+"""
 
 import numpy as np
 
@@ -27,6 +32,12 @@ _STARVED, _LEAST_NEIGHBOUR = 1 / 8, 24
 _FAVOUR, _MOST_FAVOUR = 4.0, 1e12  # its gains count this much more with each round
 _HOP_SHARE = 0.12  # of the draws, at least, while a channel is starved
 _MEMORY = 0.92  # of the success counts, per round
+_PRIOR_PICKS, _PRIOR_TRIES, _EAGERNESS = 0.5, 10, 1.5  # an untried move counts as picked once in 20
+_SINGLE, _COMMON = (
+    1.5,
+    0.6,
+)  # of a width: in one exponent alone; and in a factor that all three share
+_FAINT = 0.02  # of the decay: a slower oscillation is dropped, since its two parts would be alike
 
 
 class Proposer(Seeder):
@@ -54,14 +65,17 @@ class Proposer(Seeder):
     def _finish(
         self, l1: np.ndarray, exponents: np.ndarray, moves: np.ndarray, count: int
     ) -> tuple[Basis, np.ndarray]:
-        """Up to `count` that are within bounds, with both parts of each complex exponential."""
+        """Return up to `count` functions within bounds, and their moves.
+
+        A complex exponential gives two functions: its real and its imaginary part.
+        """
         state, frame = self.problem.space
         channels = np.stack([l1, sum(state.channels[0]) - l1], axis=1)
         if state.exchange and frame is Frame.CENTRED:  # a function and its mirror are the same
             flip = channels[:, 0] < channels[:, 1]
             channels[flip], exponents[flip] = channels[flip, ::-1], exponents[flip][:, [1, 0, 2]]
         sums = pair_sums(exponents)
-        faint = (abs(sums.imag) < 0.02 * sums.real).all(axis=1)
+        faint = (abs(sums.imag) < _FAINT * sums.real).all(axis=1)
         exponents[faint] = exponents[faint].real
         basis = Basis(channels, exponents, frame=frame)
         keep = np.flatnonzero((sums.real >= self.floor).all(axis=1) & self.problem.in_range(basis))
@@ -70,7 +84,7 @@ class Proposer(Seeder):
         return Basis(channels[index], exponents[index], second, frame=frame), moves[index]
 
     def review(self, members: Basis) -> None:
-        """Before a round: note which channels are starved."""
+        """Note, before a round, which channels have far fewer functions than their neighbours."""
         self._rounds += 1
         counts = np.bincount(members.channels[:, 0] + 1, minlength=len(self._favours) + 2)
         neighbours = np.maximum(counts[:-2], counts[2:])
@@ -83,7 +97,7 @@ class Proposer(Seeder):
         self._favours = np.where(starved, np.minimum(self._favours * _FAVOUR, _MOST_FAVOUR), 1.0)
 
     def favour(self, candidates: Basis, moves: np.ndarray) -> np.ndarray:
-        """The factors by which their gains count."""
+        """Return the factor by which each candidate's gain counts in the choice."""
         novelty = _NOVELTY[self._rounds % len(_NOVELTY)]
         return self._favours[candidates.channels[:, 0]] * np.where(moves < _BROAD, 1, novelty)
 
@@ -92,13 +106,15 @@ class Proposer(Seeder):
         return self._finish(l1, exponents, np.full(len(l1), _SEED), 2 * len(l1))[0]
 
     def fresh(self, count: int) -> Basis:
+        """Return up to `count` seeds."""
         return self._finish(*self.seeds(2 * count), np.full(2 * count, _SEED), count)[0]
 
     def draw(self, count: int, parents: Basis, members: Basis) -> tuple[Basis, np.ndarray]:
-        """Up to `count` candidates near `parents`, and the move that made each."""
+        """Return up to `count` candidates near `parents`, and the move that made each."""
         rng, channels = self.rng, self.channels
-        n = count + count // 4 + 8
-        odds = self._habits.ravel() * ((self._picked + 0.5) / (self._tried + 10))[:_BROAD] ** 1.5
+        n = count + count // 4 + 8  # since some will be out of bounds
+        rates = (self._picked + _PRIOR_PICKS) / (self._tried + _PRIOR_TRIES)
+        odds = self._habits.ravel() * rates[:_BROAD] ** _EAGERNESS
         if self._favours.max() > 1:
             hops = odds[_CHANNEL * len(_WIDTHS) :]
             hops *= max(1, _HOP_SHARE * odds.sum() / hops.sum())
@@ -109,8 +125,10 @@ class Proposer(Seeder):
         l1, old = parents.channels[chosen, 0], parents.exponents[chosen]
 
         single = ((kind == _ONE_EXPONENT) | (kind == _ONE_SUM))[:, None]
-        widths = width * np.where(single, 1.5 * (np.arange(3) == rng.integers(3, size=(n, 1))), 1)
-        common = 0.6 * width * rng.normal(size=(n, 1)) * ~single
+        widths = width * np.where(
+            single, _SINGLE * (np.arange(3) == rng.integers(3, size=(n, 1))), 1
+        )
+        common = _COMMON * width * rng.normal(size=(n, 1)) * ~single
         factors = np.exp(widths * rng.normal(size=(n, 3)) + common)
         by_sum = from_pair_sums(pair_sums(old.real) * factors)
         exponents = np.where((kind == _ONE_SUM)[:, None], by_sum, old.real * factors) + 0j
@@ -146,5 +164,6 @@ class Proposer(Seeder):
         return np.where(alone[:, None], moved, real + 1j * (old.imag + _STRIDES[1] * steps[1]))
 
     def reward(self, moves: np.ndarray) -> None:
+        """Count the moves whose candidates were picked, and let older counts fade."""
         self._picked = _MEMORY * (self._picked + np.bincount(moves, minlength=_MOVES))
         self._tried *= _MEMORY

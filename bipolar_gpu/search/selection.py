@@ -20,7 +20,9 @@ _RESOLVED = 1e-10  # float64 follows a Schur complement down to this much of whe
 def _choose(
     schur: np.ndarray, candidates: Candidates, favour: np.ndarray, count: int
 ) -> np.ndarray:
-    """Pivoted Cholesky by greatest gain. The cancellation is over, so float64 is enough.
+    """Return up to `count` picks, by a Cholesky factorisation that pivots on the greatest gain.
+
+    The Schur complement has left all cancellation behind, so float64 is enough.
 
     The two parts of an exponential are judged and taken together: they share their elements.
     """
@@ -59,6 +61,8 @@ def _choose(
 
 
 class Selector:
+    """Adds the best of a proposer's candidates to a factor, one round at a time."""
+
     factor: BorderedFactor
 
     def __init__(self, proposer: Proposer) -> None:
@@ -77,7 +81,7 @@ class Selector:
             del self.factor
 
     def _parents(self, pool: Pool, count: int) -> Basis:
-        """Mostly the best waiting candidates and the latest picks: they mark where the error is."""
+        """Return the functions to vary; recent and waiting ones mark where the error is."""
         rng, basis, top = self._proposer.rng, self.factor.basis, pool.best(count)
         anywhere = rng.integers(len(basis), size=_PARENTS[0])
         latest = len(basis) - 1 - rng.integers(min(len(basis), 3 * count // 2), size=_PARENTS[1])

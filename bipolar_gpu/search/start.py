@@ -29,6 +29,8 @@ _LARGEST, _LARGEST_PER_ROOT = 700, 30  # beyond this, growth is far cheaper than
 
 @dataclass(frozen=True)
 class Start:
+    """A first basis, and what its making showed about the wanted root."""
+
     basis: Basis
     energy: float  # of the basis and its last pool
     error: float  # of that energy, generously
@@ -41,8 +43,9 @@ class Start:
 def find_start(
     proposer: Proposer, proceed: Callable[[int, float], bool], *, search: bool = True
 ) -> Start:
-    """Lowers the proposer's floor as far as needed. `proceed(size, energy)` can end it early.
+    """Return a first basis for the state, lowering the proposer's floor as far as that needs.
 
+    `proceed(size, energy)` can end it early.
     Without `search`, a root that does not come out bound at once is left at that.
     """
     land, root = proposer.landscape, proposer.problem.state.root

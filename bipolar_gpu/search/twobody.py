@@ -1,4 +1,8 @@
-"""The lowest level of two particles, which sets a three-body threshold."""
+"""The lowest level of two particles, which sets a three-body threshold.
+
+A Coulomb level is known exactly. Any other is found in Laguerre functions of one scale, whose
+elements are computed in Arb since they cancel over hundreds of digits.
+"""
 
 import math
 from dataclasses import dataclass
@@ -20,6 +24,8 @@ _STEEP = 1e9  # the greatest eigenvalue, over the scale of the lowest, that floa
 
 @dataclass(frozen=True)
 class Level:
+    """A bound level of a pair."""
+
     energy: Fraction  # an upper bound
     error: float
     decay: float  # the inverse of the pair's size
@@ -27,7 +33,7 @@ class Level:
 
 
 def limit(potential: Potential) -> Fraction | float:
-    """The potential at infinite distance."""
+    """Return the potential at infinite distance."""
     lasting = [term for term in potential.terms if not term.mu and term.n >= 0]
     if not lasting:
         return Fraction(0)
@@ -39,12 +45,12 @@ def limit(potential: Potential) -> Fraction | float:
 
 
 def tail_charge(potential: Potential) -> float:
-    """The coefficient of the unscreened 1/r."""
+    """Return the coefficient of the unscreened 1/r."""
     return float(sum(term.c for term in potential.terms if term.n == -1 and not term.mu))
 
 
 def natural_decays(potential: Potential, mass: Fraction) -> list[float]:
-    """The inverse lengths in a potential: its ranges, and where a term matches kinetic energy."""
+    """Return a potential's inverse lengths: its ranges, and where a term matches kinetic energy."""
     return [float(term.mu) for term in potential.terms if term.mu] + [
         (abs(float(term.c)) * float(mass)) ** (1 / (term.n + 2)) for term in potential.terms
     ]
@@ -52,7 +58,7 @@ def natural_decays(potential: Potential, mass: Fraction) -> list[float]:
 
 @cache
 def _laguerre(size: int, l: int) -> arb_mat:
-    """Rows: the orthonormal polynomials for the weight t^(2l + 2) exp(-t), in powers of t."""
+    """Return, as rows, the orthonormal polynomials for the weight t^(2l + 2) exp(-t)."""
     a = 2 * l + 2
     rows = []
     for n in range(size):
@@ -66,7 +72,7 @@ def _laguerre(size: int, l: int) -> arb_mat:
 def _matrices(
     potential: Potential, mass: Fraction, l: int, decay: float, size: int
 ) -> tuple[arb_mat, arb_mat]:
-    """H and r between the orthonormal functions t^l L_n(t) exp(-t/2), where t = 2 decay r."""
+    """Return H and r between the functions t^l L_n(t) exp(-t/2), where t = 2 decay r."""
     scale = arb(2 * decay)
     gamma = [arb(math.factorial(n)) for n in range(2 * size + 2 * l + 24)]
     orders = range(2 * l + 2, 2 * l + 2 * size + 1)
@@ -133,7 +139,7 @@ def _lowest(matrix: arb_mat, floor: float) -> tuple[Fraction, arb_mat]:
 
 @cache
 def lowest_level(potential: Potential, mass: Fraction, l: int) -> Level | None:
-    """The lowest bound level with angular momentum l, or None."""
+    """Return the lowest bound level with angular momentum l, or None."""
     if all(term.c > 0 and (term.mu or term.n <= 0) for term in potential.terms):
         return None
     if potential.is_coulomb:

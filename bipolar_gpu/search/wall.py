@@ -11,12 +11,12 @@ from ..model.basis import Basis
 from .proposals import Proposer
 
 _FIRST = 4e-3  # of the energy scale: above this, a state is bound plainly enough to need no wall
-_WEAKENING = 16.0
+_WEAKENING = 16.0  # of that energy in each stage, which lets the particle out four times as far
 _LAST = 3e-10  # this stage shows a binding of 1e-9 of the scale
 
 
 class Wall:
-    """F (r32 + r31 + r21), with F set by the zero-point `energy` of a leaving particle."""
+    """The potential F (r32 + r31 + r21), with F set by a leaving particle's zero-point `energy`."""
 
     def __init__(self, proposer: Proposer) -> None:
         self._proposer, self.energy = proposer, 0.0
@@ -29,7 +29,7 @@ class Wall:
         return self.energy > 0
 
     def weaken(self, levels: np.ndarray) -> None:
-        """It starts well below the highest bound levels' spacing, so as to squeeze none of them."""
+        """Raise the wall, or weaken it; it stays too weak to squeeze the highest bound levels."""
         land = self._proposer.landscape
         energy = self.energy / _WEAKENING if self.stands else _FIRST * land.energy_scale
         if len(bindings := float(land.threshold) - levels[levels < float(land.threshold)][-2:]):
@@ -42,6 +42,7 @@ class Wall:
         self.energy, self.is_spent = 0.0, True
 
     def add_to(self, h: Matrix, basis: Basis) -> None:
+        """Add the wall, if it stands, to the matrix of H."""
         if self.stands:
             land, backend = self._proposer.landscape, self._proposer.problem.backend
             masses = land.outer_masses
