@@ -1,1 +1,1 @@
-"""Exact mathematics: harmonics, operators, and their reduction to plans."""
+"""Reduce operators between bipolar harmonics to exact polynomials, and those to kernels' tables."""

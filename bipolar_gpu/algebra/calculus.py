@@ -1,7 +1,8 @@
-"""Derivatives of a basis function, and integrals of operators that are singular in one distance.
+"""Differentiate basis functions, and integrate operators that are singular in one distance.
 
-A power 1/r^k that the volume element does not cancel is the integral over t of
-t^(k-1) exp(-t r) / (k-1)!, which is an ordinary element with a decay.
+A power 1/r^k that the volume element does not cancel is the integral over t of t^(k-1) exp(-t
+r) / (k-1)!. At each t that is an ordinary element with a decay: a further factor exp(-t r) in its
+integrand. The distances r32, r31 and r21 are numbered 0, 1 and 2.
 """
 
 from __future__ import annotations
@@ -24,9 +25,11 @@ _OFFSET = 8  # keeps every power of a distance positive while terms are summed
 
 @dataclass(frozen=True)
 class Field:
-    """Sums of polynomial * exponents * powers of the distances, times a function's exponential.
+    """A field is what an operator makes of a basis function: its exponential times a sum of terms.
 
-    Vectors have the components (x + iy, z, x - iy), and are given as multiples of r31 and r32.
+    `terms` maps (the exponents that multiply a term, the powers of the three distances) to a
+    polynomial in the variables of `harmonic`. Vectors have the components (x + iy, z, x - iy), and
+    are given as multiples of r31 and r32.
     """
 
     harmonic: Harmonic
@@ -34,9 +37,11 @@ class Field:
 
     @classmethod
     def of(cls, harmonic: Harmonic) -> Field:
+        """Return the basis function with this harmonic, before any operator acts."""
         return cls(harmonic, {((), (0, 0, 0)): harmonic.polynomial})
 
     def _summed(self, terms: Iterable[tuple]) -> Field:
+        """Return the field of these (key, polynomial) pairs, with like terms added."""
         total: dict = {}
         for key, polynomial in terms:
             total[key] = total.get(key, 0) + polynomial
@@ -52,16 +57,19 @@ class Field:
         return self + -1 * other
 
     def over(self, distance: int, power: int = 1) -> Field:
+        """Return the field divided by a power of one distance."""
         return self._summed(
             ((exponents, tuple(n - power * (d == distance) for d, n in enumerate(powers))), value)
             for (exponents, powers), value in self.terms.items()
         )
 
     def times(self, vector: Weights, component: int) -> Field:
+        """Return the field times one component of the vector w1 r31 + w2 r32."""
         factor = self.harmonic.vector(vector, component)
         return self._summed((key, value * factor) for key, value in self.terms.items())
 
     def gradient(self, along: Weights, component: int) -> Field:
+        """Return one component of w1 grad1 + w2 grad2 of the field, exponential included."""
         slopes = (
             (key, replace(self.harmonic, polynomial=value).gradient(along, component))
             for key, value in self.terms.items()
@@ -79,16 +87,17 @@ Step = Callable[[Field, int], Field]  # one component of a vector operator
 
 
 def dot(outer: Step, inner: Step, field: Field) -> Field:
-    """outer . inner, applied to the field."""
+    """Return the scalar product outer . inner of two vector operators, applied to the field."""
     up, z, down = (outer(inner(field, k), 2 - k) for k in range(3))
     return z + Fraction(1, 2) * (up + down)
 
 
 @dataclass(frozen=True)
 class Form:
-    """The element <bra(phi)|ket(psi)>, whose integrand has at worst 1/r^order of one distance.
+    """A form is an element <bra(phi)|ket(psi)> with at worst 1/r^order of one distance.
 
-    `ket` and `bra` say how the operator acts to the right, and any part of it to the left.
+    `order` counts the power that is left in the integrand after the volume element. `ket` and `bra`
+    say how the operator acts to the right, and any part of it to the left.
     """
 
     ket: Callable[[Field], Field]
@@ -97,7 +106,7 @@ class Form:
     bra: Callable[[Field], Field] = lambda field: field
 
     def parts(self, bra: Harmonic, ket: Harmonic) -> dict[tuple[Exponents, bool], list[Part]]:
-        """By the bra's exponents that weigh them, and whether they are singular.
+        """Return the element's parts, keyed by (the bra's exponents that multiply them, singular).
 
         A singular part stands for its integrand times r^order, with a decay of 1.
         """

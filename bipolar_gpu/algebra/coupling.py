@@ -1,4 +1,8 @@
-"""The paper's angular formulas, exactly, from SymPy's 3j, 6j and 9j symbols."""
+"""Evaluate the paper's angular formulas exactly, from SymPy's 3j, 6j and 9j symbols.
+
+Such a symbol is the square root of a rational up to its sign, so it is held as its signed square,
+sign * value^2.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -18,7 +22,10 @@ Indices = tuple[int, int, int]  # (l1, l2, L)
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """factor * r31^power31 r32^power32 * sum of coefficients[lambda] P_lambda(cos)."""
+    """A series is factor * r31^power31 r32^power32 * sum of coefficients[n] P_n(cos).
+
+    P_n is a Legendre polynomial, and the angle is that between r31 and r32.
+    """
 
     factor: Surd
     coefficients: dict[int, Fraction]
@@ -26,19 +33,22 @@ class Series:
     power32: int
 
     def polynomial(self) -> fmpq_mpoly:
-        """In the three distances, without the factor."""
+        """Return the series as a polynomial in the three distances, without its factor."""
         legendre = (fmpq_poly.legendre_p(n) * rational(c) for n, c in self.coefficients.items())
         return from_cosine(sum(legendre, fmpq_poly(0)), self.power31, self.power32)
 
 
 def _signed_square(value: sympy.Expr) -> Fraction:
-    """A symbol is a rational's square root up to its sign, so it is held as sign * square."""
+    """Return sign * value^2, which is rational for a coupling symbol."""
     square = sympy.Rational(sympy.expand(value**2))
     return Fraction(int(square.p), int(square.q)) * (-1 if value < 0 else 1)
 
 
 def _collect(terms: list[tuple[int, Fraction]]) -> tuple[Fraction, dict[int, Fraction]]:
-    """Sum signed squares by key. All their roots are rational multiples of the first's."""
+    """Add the values behind some signed squares by key, and return (c, the sums over sqrt(c)).
+
+    The sums are rational, since every value is a rational multiple of the first.
+    """
     terms = [(key, value) for key, value in terms if value]
     common = abs(terms[0][1]) if terms else Fraction(1)
     sums: dict[int, Fraction] = {}
@@ -53,12 +63,13 @@ def _triangle(a: int, b: int, c: int) -> bool:
 
 
 def _coupled(a: int, b: int) -> range:
-    """The ranks that a product of two spherical harmonics contains."""
+    """Return the ranks that a product of two spherical harmonics contains."""
     return range(abs(a - b), a + b + 1, 2)
 
 
 @cache
 def _zero_3j(a: int, b: int, c: int) -> Fraction:
+    """Return the signed square of the 3j symbol (a b c; 0 0 0)."""
     return _signed_square(wigner_3j(a, b, c, 0, 0, 0))
 
 
@@ -68,7 +79,7 @@ def _weight(*ranks: int) -> int:
 
 @cache
 def two_harmonics(l1: int, l2: int, l3: int, l4: int, L: int) -> Series:
-    """F: the integral over rotations of conj(Y^{l1 l2}_{LM}) Y^{l3 l4}_{LM}."""
+    """Return F, the integral over rotations of conj(Y^{l1 l2}_{LM}) Y^{l3 l4}_{LM}."""
     terms = [
         (
             n,
@@ -87,7 +98,7 @@ def two_harmonics(l1: int, l2: int, l3: int, l4: int, L: int) -> Series:
 
 @cache
 def _recoupling(first: Indices, second: Indices, total: Indices) -> Fraction:
-    """The signed square of 4 pi times the weight of a harmonic in a coupled product of two."""
+    """Return the signed square of 4 pi times a harmonic's weight in a coupled product of two."""
     (l1, l2, La), (l3, l4, Lb), (l5, l6, Lc) = first, second, total
     if not _triangle(*total):
         return Fraction(0)
@@ -102,7 +113,7 @@ def _recoupling(first: Indices, second: Indices, total: Indices) -> Fraction:
 
 @cache
 def three_harmonics(a: Indices, b: Indices, c: Indices) -> Series:
-    """G: the integral over rotations of three harmonics, over their 3j symbol.
+    """Return G, the integral over rotations of three harmonics, divided by their 3j symbol.
 
     The first and third are coupled to the second's rank, which leaves two-harmonic integrals.
     """
@@ -122,7 +133,7 @@ def three_harmonics(a: Indices, b: Indices, c: Indices) -> Series:
 def product_terms(
     first: Indices, Ma: int, second: Indices, Mb: int
 ) -> list[tuple[int, Surd, Indices]]:
-    """(sign, size, indices) of each harmonic in the product of two, on the unit sphere."""
+    """Expand the product of two harmonics on the unit sphere, as (sign, size, indices) per term."""
     terms = []
     for total in product(
         _coupled(first[0], second[0]),
@@ -137,6 +148,6 @@ def product_terms(
 
 
 def stretched_factor(bra: int, rank: int, ket: int) -> Fraction:
-    """The element between states at M = L over the reduced element (Wigner and Eckart)."""
+    """Return the element between states at M = L over the reduced element (Wigner and Eckart)."""
     square = _signed_square(wigner_3j(bra, rank, ket, -bra, bra - ket, ket))
     return Surd(abs(square)).approximate() * (-1 if square < 0 else 1)

@@ -1,8 +1,8 @@
-"""Bipolar harmonics as polynomials in Cartesian components, and their averages over rotations.
+"""Write bipolar harmonics as polynomials in Cartesian components, and average them over rotations.
 
-The variables are (x + iy, z, x - iy) of a frame's first vector and then of its second, so that
-coefficients are rational, derivatives are those of polynomials, and a state's harmonic has one or
-two terms at any L.
+A frame is the choice of the two vectors that a harmonic depends on. The variables are (x + iy, z,
+x - iy) of its first vector and then of its second, so that coefficients are rational, derivatives
+are those of polynomials, and a state's harmonic has one or two terms at any L.
 """
 
 from collections.abc import Sequence
@@ -23,27 +23,27 @@ VECTORS = CARTESIAN.gens()[:3], CARTESIAN.gens()[3:]
 
 @dataclass(frozen=True)
 class Harmonic:
-    """Y^{l1 l2}_{LM} = norm * polynomial, with Condon and Shortley's phases."""
+    """A bipolar harmonic is Y^{l1 l2}_{LM} = norm * polynomial, in Condon and Shortley's phases."""
 
     polynomial: fmpq_mpoly
     norm: Surd
     frame: Frame = Frame.CENTRED
 
     def vector(self, weights: Weights, component: int) -> fmpq_mpoly:
-        """A component of w1 r31 + w2 r32, in this harmonic's variables."""
+        """Return a component of w1 r31 + w2 r32, in this harmonic's variables."""
         return _combine(_product(weights, self.frame.inverse), [v[component] for v in VECTORS])
 
     def derivative(self, weights: Weights, component: int) -> fmpq_mpoly:
-        """w1 d/dr31 + w2 d/dr32 of the polynomial, with respect to one component."""
+        """Return w1 d/dr31 + w2 d/dr32 of the polynomial, with respect to one component."""
         slopes = [_derivative(self.polynomial, v, component) for v in range(2)]
         return _combine(_product(weights, list(zip(*self.frame.vectors, strict=True))), slopes)
 
     def gradient(self, weights: Weights, component: int) -> fmpq_mpoly:
-        """The component (x + iy, z, x - iy) of w1 grad1 + w2 grad2."""
+        """Return one component (x + iy, z or x - iy) of w1 grad1 + w2 grad2 of the polynomial."""
         return self.derivative(weights, 2 - component) * (1 if component == 1 else 2)
 
     def within(self, frame: Frame) -> "Harmonic":
-        """The same function in another frame's variables."""
+        """Return the same function in another frame's variables."""
         if frame is self.frame:
             return self
         other = replace(self, frame=frame)
@@ -51,7 +51,7 @@ class Harmonic:
         return replace(other, polynomial=self.polynomial.compose(*variables))
 
     def mean(self, ket: fmpq_mpoly) -> fmpq_mpoly:
-        """conj(polynomial) * ket, averaged over rotations: a polynomial in the triangle's sides."""
+        """Return conj(polynomial) * ket averaged over rotations, in terms of the distances."""
         series: dict[tuple[int, int], fmpq_poly] = {}
         for powers, value in (_conjugate(self.polynomial) * ket).terms():
             powers = tuple(map(int, powers))
@@ -90,12 +90,16 @@ def _lower(polynomial: fmpq_mpoly, times: int) -> fmpq_mpoly:
 
 
 def _conjugate(polynomial: fmpq_mpoly) -> fmpq_mpoly:
+    """Return the complex conjugate, which exchanges x + iy and x - iy."""
     return polynomial.compose(*VECTORS[0][::-1], *VECTORS[1][::-1])
 
 
 @cache
 def harmonic(l1: int, l2: int, L: int, M: int, frame: Frame = Frame.CENTRED) -> Harmonic:
-    """The combination of products of solid harmonics that L_+ annihilates, lowered to M."""
+    """Return the bipolar harmonic Y^{l1 l2}_{LM} of a frame's two vectors.
+
+    It is the combination of products of solid harmonics that L_+ annihilates, lowered to M.
+    """
     n = l1 + l2 - L
     top: fmpq_mpoly = sum(
         (-1) ** (l1 + l2 + j)
@@ -117,13 +121,13 @@ def harmonic(l1: int, l2: int, L: int, M: int, frame: Frame = Frame.CENTRED) -> 
 
 @lru_cache(4096)
 def _spread(first: int, second: int, k: int) -> fmpz_poly:
-    """The coefficient of s^k in (1 + s)^first (1 + s t)^second, as a polynomial in t."""
+    """Return the coefficient of s^k in (1 + s)^first (1 + s t)^second, as a polynomial in t."""
     return fmpz_poly([comb(first, k - j) * comb(second, j) for j in range(min(k, second) + 1)])
 
 
 @lru_cache(4096)
 def _mean_in_cosine(powers: tuple[int, ...]) -> fmpq_poly:
-    """A monomial of two unit vectors, averaged over rotations, as a polynomial in their cosine.
+    """Average a monomial of two unit vectors over rotations, to a polynomial in their cosine.
 
     A rotation is a unit spinor (a, b). It takes the vector at azimuth phi in the equator, with
     w = exp(i phi), to x + iy = a^2 w - b^2 / w and z = a b* w + a* b / w. Only products

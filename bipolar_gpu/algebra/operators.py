@@ -1,8 +1,9 @@
-"""The Hamiltonian and its terms, each reduced to exact polynomials for a pair of channels.
+"""Reduce the Hamiltonian and its terms to exact polynomials, for a pair of channels (l1, l2).
 
 An operator is a function that takes a bra's and a ket's harmonic, both in the variables of one
-frame, and yields the parts of their matrix element. The vectors are r1 = r31 and r2 = r32, taken
-from particle 3.
+frame (one pair of vectors), and yields the parts whose sum is their matrix element. The vectors are
+r1 = r31 and r2 = r32, taken from particle 3. The distances r32, r31 and r21 are numbered 0, 1 and
+2, and have the exponents alpha, beta and gamma.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -30,7 +31,11 @@ ROTATIONS = Surd(Fraction(64), 2)  # the Euler angles' volume, 8 pi^2
 
 @dataclass(frozen=True)
 class Part:
-    """factor * weight * polynomial(x, y, z), at the summed exponents plus `decay`."""
+    """A part is one term of a matrix element: factor * weight * polynomial(x, y, z).
+
+    x, y and z are the inverse pair sums of `radial.py`, taken at the bra's exponents plus the ket's
+    plus `decay`. `weight` names two factors, each one of ONE, ALPHA, BETA, GAMMA and PARAMETER.
+    """
 
     polynomial: fmpq_mpoly
     factor: Surd
@@ -41,7 +46,7 @@ class Part:
         return replace(self, polynomial=self.polynomial * rational(number))
 
     def mirrored(self) -> "Part":
-        """With particles 1 and 2 exchanged."""
+        """Return the part with particles 1 and 2 exchanged."""
         x, y, z = INVERSE_SUMS.gens()
         first, second = sorted({ALPHA: BETA, BETA: ALPHA}.get(w, w) for w in self.weight)
         decay = self.decay[1], self.decay[0], self.decay[2]
@@ -52,16 +57,17 @@ Operator = Callable[[Harmonic, Harmonic], Iterable[Part]]
 
 
 def _part(bra: Harmonic, ket: Harmonic, integrand: fmpq_mpoly) -> Part:
+    """Integrate a polynomial in the distances, which must already include the volume element."""
     return Part(collapse(integrand), ROTATIONS * bra.norm * ket.norm)
 
 
 def combination(*terms: tuple[Fraction | int, Operator]) -> Operator:
-    """A sum of operators with rational coefficients."""
+    """Return the sum of c * operator over the terms (c, operator), with c rational."""
     return lambda bra, ket: [part.times(c) for c, term in terms if c for part in term(bra, ket)]
 
 
 def radial(powers: Sequence[int], decay: Sequence[Fraction] = NO_DECAY) -> Operator:
-    """The product over the distances (r32, r31, r21) of r^power exp(-decay r)."""
+    """Return the operator that is the product of r^power exp(-decay r) over (r32, r31, r21)."""
 
     def parts(bra: Harmonic, ket: Harmonic) -> Iterator[Part]:
         mean = bra.mean(ket.polynomial)
@@ -74,13 +80,13 @@ overlap = radial((0, 0, 0))
 
 
 def distance_power(distance: int, n: int, mu: Fraction = Fraction(0)) -> Operator:
-    """r^n exp(-mu r) of one distance."""
+    """Return the operator r^n exp(-mu r) of one distance."""
     here = [int(d == distance) for d in range(3)]
     return radial([n * flag for flag in here], [mu * flag for flag in here])
 
 
 def tensor(operator: TensorOperator) -> Operator:
-    """The component of a tensor operator that joins the ket's M = L to the bra's."""
+    """Return the component of a tensor operator that joins the ket's M = L to the bra's."""
     scalar = radial(operator.powers, [Fraction(mu) for mu in operator.mu])
 
     def parts(bra: Harmonic, ket: Harmonic) -> Iterator[Part]:
@@ -93,13 +99,13 @@ def tensor(operator: TensorOperator) -> Operator:
 
 
 def _projection(bra: Harmonic, ket: Harmonic) -> int:
-    """M of the bra less M of the ket."""
+    """Return the bra's M minus the ket's, read from the powers of x + iy and x - iy."""
     first, second = (h.polynomial.monomial(0) for h in (bra, ket))
     return int(sum(sign * (first[i] - second[i]) for i, sign in ((0, 1), (2, -1), (3, 1), (5, -1))))
 
 
 def _side_product(d: int, e: int) -> fmpq_mpoly:
-    """The volume element times the cosine between the vectors of two sides."""
+    """Return the volume element times the cosine between the vectors of two sides."""
     if d == e:
         return VOLUME
     third = SIDES[3 - d - e]
@@ -108,7 +114,7 @@ def _side_product(d: int, e: int) -> fmpq_mpoly:
 
 
 def momentum_form(terms: Iterable[tuple[Fraction | int, int, int]]) -> Operator:
-    """The sum of c p_i . p_j over terms (c, i, j), with particles counted from 0.
+    """Return the operator sum of c p_i . p_j over terms (c, i, j), with particles counted from 0.
 
     On Y exp(-f), grad_a . grad_b gives Y (grad_a f . grad_b f - grad_a . grad_b f) and the cross
     terms of grad f with grad Y; it annihilates Y itself in the channels of a state.
@@ -139,12 +145,12 @@ def momentum_form(terms: Iterable[tuple[Fraction | int, int, int]]) -> Operator:
 
 
 def kinetic(system: System) -> Operator:
-    """The kinetic energy in the centre-of-mass frame, mass polarisation included."""
+    """Return the kinetic energy in the centre-of-mass frame, mass polarisation included."""
     return momentum_form([(w / 2, i, i) for i, w in enumerate(system.inverse_masses)])
 
 
 def potential(system: System) -> Operator:
-
+    """Return the potential energy: the three pair potentials, and any tensor couplings."""
     return combination(
         *(
             (Fraction(term.c), distance_power(d, term.n, Fraction(term.mu)))
@@ -156,7 +162,7 @@ def potential(system: System) -> Operator:
 
 
 def potential_size(system: System) -> Operator:
-    """The sum of the absolute values of the pair potentials' terms, other than those in 1/r."""
+    """Return the sum of the absolute values of the pair potentials' terms, except those in 1/r."""
     return combination(
         *(
             (abs(Fraction(term.c)), distance_power(d, term.n, Fraction(term.mu)))
@@ -168,7 +174,7 @@ def potential_size(system: System) -> Operator:
 
 
 def hamiltonian(system: System) -> Operator:
-    """H - sigma S, with sigma as the run-time parameter."""
+    """Return H - sigma S, with the shift sigma as the run-time parameter."""
 
     def shift(bra: Harmonic, ket: Harmonic) -> list[Part]:
         return [replace(part, weight=(ONE, PARAMETER)) for part in overlap(bra, ket)]

@@ -1,9 +1,12 @@
-"""Plans: exact matrix elements laid out as the tables that the kernels run.
+"""Lay out exact matrix elements as plans: the tables that the kernels evaluate.
 
-A piece's polynomial in x, y, z is rewritten in u = x/z, v = y/z and z (with y and z exchanged if
-the scaling is turned), and evaluated by Horner's rule: rows in v, within blocks in u, within a sum
-in z. Each term's coefficient is a short sum of entries, number * weight, which a kernel folds once
-per ket.
+An element is a sum of pieces (see `symmetry.py`), each a polynomial in the inverse pair sums x, y
+and z. That is rewritten in u = x/z, v = y/z and z (with y and z exchanged if the scaling is
+`turned`), and evaluated by Horner's rule: rows in v, within blocks in u, within a sum in z.
+
+Each term's coefficient is a short sum of entries, number * weight, which a kernel adds up once per
+ket. A weight is a product of two factors, each 1, an exponent of the ket or the run-time parameter.
+A number is held as a sum of two or three float64 values, its words.
 """
 
 import copy
@@ -25,7 +28,7 @@ _KEPT_ENTRIES = 1 << 22  # beyond this a plan forgets the channels that are not 
 
 
 class Program(NamedTuple):
-    """The tables of a plan, one after another."""
+    """A program is a plan's tables, with all P pieces, T terms and E entries laid end to end."""
 
     pieces: np.ndarray  # int32 (P, 7): first term, end term, mirrored, powers of u, v, z, turned
     decays: np.ndarray  # float64 (P, 3, words): added to the three pair sums
@@ -35,7 +38,7 @@ class Program(NamedTuple):
 
 
 class Plan:
-    """The tables of one operator, built when a pair of channels is first used."""
+    """A plan holds one operator's tables, and extends them when a channel pair is first used."""
 
     def __init__(self, element: Element, scaling: Scaling, words: int = 2) -> None:
         self.scaling, self.words, self._element = scaling, words, element
@@ -53,7 +56,10 @@ class Plan:
         )
 
     def spans(self, pairs: Iterable[tuple[Channel, Channel]]) -> np.ndarray:
-        """The first and end piece in `program` for each (bra channel, ket channel)."""
+        """Return the (first, end) piece in `program` for each (bra channel, ket channel).
+
+        Missing pairs are built, which replaces `program` and may invalidate earlier spans.
+        """
         pairs = list(pairs)
         if not self._spans.keys() >= set(pairs):
             if len(self.program.numbers) > _KEPT_ENTRIES and len(self._spans) > 2 * len(pairs):
@@ -62,13 +68,17 @@ class Plan:
         return np.array([self._spans[pair] for pair in pairs], np.int32).reshape(-1, 2)
 
     def damped(self, pairs: Iterable[tuple[Channel, Channel]], factor: float) -> "Plan":
-        """A plan for these channels alone, with every decay, a power of two, times the factor."""
+        """Return a copy of the plan, for these channel pairs alone, with its decays times `factor`.
+
+        Each decay must be zero or a power of two, so that the product is exact.
+        """
         self.spans(pairs)
         other = copy.copy(self)
         other.program = self.program._replace(decays=self.program.decays * factor)
         return other
 
     def _extend(self, pairs: list[tuple[Channel, Channel]]) -> None:
+        """Append the tables of those channel pairs that the program lacks."""
         tables, spans = [self.program], dict(self._spans)
         pieces, _, terms, entries, _ = map(len, self.program)
         for pair in pairs:
@@ -87,7 +97,7 @@ class Plan:
 
 
 def _rounded(values: list, factor: Fraction, bits: np.ndarray, words: int) -> np.ndarray:
-    """Each rational times the factor and 2^bits, as a row of words."""
+    """Return each rational times `factor` and 2^bits, in an array of shape (values, words)."""
     kept = 53 * words + 16
     offset = factor.numerator.bit_length() - factor.denominator.bit_length() - kept
     fixed = int(factor / Fraction(2) ** offset)
@@ -110,6 +120,7 @@ def _rounded(values: list, factor: Fraction, bits: np.ndarray, words: int) -> np
 def _tabulate(
     piece: Piece, scaling: Scaling, words: int, first_term: int, first_entry: int
 ) -> Program:
+    """Return the tables of one piece, with its terms and entries numbered from the given starts."""
     parts = piece.polynomials
     powers = np.array([int(n) for p in parts.values() for m in p.monoms() for n in m]).reshape(
         -1, 3

@@ -1,4 +1,8 @@
-"""Polynomials in the three distances, and their exact integrals against an exponential."""
+"""Integrate polynomials in the three distances exactly against an exponential.
+
+The exponential is exp(-alpha r32 - beta r31 - gamma r21). Its pair sums are beta + gamma,
+alpha + gamma and alpha + beta, and the integral is a polynomial in their inverses x, y and z.
+"""
 
 import operator
 from collections.abc import Sequence
@@ -25,21 +29,26 @@ _JACOBIAN = 2 * prod(INVERSE_SUMS.gens())
 
 @lru_cache(1 << 16)
 def _gammas(powers: tuple) -> fmpq:
+    """Return the product of the powers' factorials."""
     return fmpq(prod(factorial(int(n)) for n in powers))
 
 
 def monomial(powers: Sequence[int]) -> fmpq_mpoly:
+    """Return r32^i r31^j r21^k for the powers (i, j, k)."""
     return prod(side**power for side, power in zip(SIDES, powers, strict=True))
 
 
 def scalar_product(a: Weights, b: Weights) -> fmpq_mpoly:
-    """Of two vectors, each given as its multiples of r31 and r32."""
+    """Return a . b in the three distances, for vectors given as multiples of r31 and r32."""
     mixed = (R31**2 + R32**2 - R21**2) * fmpq(1, 2) * rational(a[0] * b[1] + a[1] * b[0])
     return R31**2 * rational(a[0] * b[0]) + R32**2 * rational(a[1] * b[1]) + mixed
 
 
 def from_cosine(series: fmpq_poly, power31: int, power32: int) -> fmpq_mpoly:
-    """r31^power31 r32^power32 series(cos), with the angle between r31 and r32 eliminated."""
+    """Return r31^power31 r32^power32 series(cos) as a polynomial in the three distances.
+
+    The cosine is that of the angle between r31 and r32.
+    """
     dot = scalar_product((1, 0), (0, 1))
     total = ZERO
     for k, coefficient in reversed(list(enumerate(series.coeffs()))):
@@ -48,7 +57,10 @@ def from_cosine(series: fmpq_poly, power31: int, power32: int) -> fmpq_mpoly:
 
 
 def perimetric(polynomial: fmpq_mpoly) -> fmpq_mpoly:
-    """In the coordinates u1, u2, u3 that decay with the three pair sums."""
+    """Substitute r32 = u2 + u3, r31 = u1 + u3 and r21 = u1 + u2 in a polynomial.
+
+    The exponential decays in these perimetric coordinates at the rates of the three pair sums.
+    """
     u1, u2, u3 = INVERSE_SUMS.gens()
     return polynomial.compose(u2 + u3, u1 + u3, u1 + u2, ctx=INVERSE_SUMS)
 

@@ -1,4 +1,8 @@
-"""Powers of two that keep high powers of the inverse pair sums within float64."""
+"""Scale by powers of two, to keep high powers of the inverse pair sums within float64's range.
+
+A function's pair sums are beta + gamma, alpha + gamma and alpha + beta, in terms of its exponents.
+Matrix elements are polynomials in x, y and z, the inverses of the bra's plus the ket's.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,11 +15,12 @@ RANGE_BITS = 800  # leaves room for the low words, and for the coefficients
 
 @dataclass(frozen=True)
 class Scaling:
-    """Kernels see exponents and the third pair sum over 2^unit, and return elements times 2^gain.
+    """A scaling is the set of powers of two that the kernels' inputs and results carry.
 
-    They see the first two pair sums over 2^(unit + apart), so that particle 1 or 2 can be any
-    distance from a compact pair. Plans are in powers of x/z and y/z or, if `turned`, of x/y and
-    z/y: the variable to divide by must be one of the two that the harmonics raise high.
+    Kernels see the exponents and the third pair sum divided by 2^unit, and return elements times
+    2^gain. They see the first two pair sums divided by 2^(unit + apart), so that particle 1 or 2
+    can be any distance from a compact pair. Plans are in powers of x/z and y/z or, if `turned`, of
+    x/y and z/y: the variable to divide by must be one of the two that the harmonics raise high.
     """
 
     unit: int = 0
@@ -29,11 +34,14 @@ class Scaling:
 
     @property
     def units(self) -> tuple[int, int, int]:
-        """Of the three pair sums."""
+        """Return the exponent of the power of two that divides each of the three pair sums."""
         return self.unit + self.apart, self.unit + self.apart, self.unit
 
     def covers_sums(self, sums: np.ndarray, degree: int) -> np.ndarray:
-        """Which functions keep Horner's rule in range, for a polynomial of this degree."""
+        """Return which functions keep Horner's rule in range, for a polynomial of this degree.
+
+        The last axis of `sums` holds a function's three pair sums.
+        """
         pivot = 1 if self.turned else 2
         with np.errstate(all="ignore"):
             small, large = np.log2(sums.real) - self.units, np.log2(abs(sums)) - self.units
@@ -43,7 +51,10 @@ class Scaling:
             return np.maximum(np.maximum(ratios, offset) * degree, _LOW * spread) < RANGE_BITS
 
     def covers_sizes(self, sums: np.ndarray, degree: int, sizes: np.ndarray) -> np.ndarray:
-        """Likewise, given log2 of each function's norm: it must stand clear of what underflows."""
+        """Return which functions have a norm that is in range, and well clear of what underflows.
+
+        `sizes` holds log2 of each function's norm.
+        """
         with np.errstate(all="ignore"):
             largest = degree * np.maximum((self.units - np.log2(2 * sums.real)).max(axis=-1), 0)
             return (sizes + self.gain < RANGE_BITS) & (largest - sizes - self.gain < RANGE_BITS)

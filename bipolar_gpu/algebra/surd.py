@@ -1,4 +1,4 @@
-"""The one irrational factor that an otherwise rational integral carries."""
+"""Hold exactly the one irrational factor that an otherwise rational integral carries."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ def rational(value: Fraction | int) -> fmpq:
 
 
 def to_fraction(value: fmpq | arb) -> Fraction:
-    """A rational, or the midpoint of a ball."""
+    """Convert a FLINT rational, or the midpoint of a ball, to a Fraction."""
     if isinstance(value, fmpq):
         return Fraction(int(value.p), int(value.q))
     mantissa, exponent = value.mid().man_exp()
@@ -30,7 +30,7 @@ def _pi() -> Fraction:
 
 @dataclass(frozen=True)
 class Surd:
-    """sqrt(square) * pi^pi_power."""
+    """A surd is the number sqrt(square) * pi^pi_power."""
 
     square: Fraction = Fraction(1)
     pi_power: int = 0
@@ -39,10 +39,10 @@ class Surd:
         return Surd(self.square * other.square, self.pi_power + other.pi_power)
 
     def ball(self) -> arb:
-        """Enclosed at the working precision."""
+        """Return a ball that encloses the number, at FLINT's working precision."""
         return arb(rational(self.square)).sqrt() * arb.pi() ** self.pi_power
 
     def approximate(self) -> Fraction:
-        """To about 200 bits."""
+        """Return the number as a fraction, good to about 200 bits."""
         top, bottom = self.square.numerator, self.square.denominator
         return Fraction(isqrt(top * bottom << 400), bottom << 200) * _pi() ** self.pi_power

@@ -1,4 +1,9 @@
-"""An operator between the exchange-symmetrised functions (1 +- P12) f / sqrt(2) of two states."""
+"""Form an operator's elements between the symmetrised functions (1 +- P12) f / sqrt(2).
+
+P12 exchanges particles 1 and 2, and P12 f is called the mirror image of f. Bra and ket may belong
+to different states. A channel is the pair (l1, l2) of a harmonic, and a frame is the choice of its
+two vectors.
+"""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -17,9 +22,10 @@ from .surd import Surd
 
 @dataclass(frozen=True)
 class Piece:
-    """factor * sum of weight * polynomial, all at the same summed exponents plus `decay`.
+    """A piece is factor * sum of weight * polynomial: the parts that share a factor and a decay.
 
-    In a mirrored piece the bra's alpha and beta change places.
+    `polynomials` is keyed by weight. All are taken at the same summed exponents plus `decay`. In a
+    mirrored piece the bra's alpha and beta change places.
     """
 
     mirrored: bool
@@ -32,7 +38,7 @@ Element = Callable[[Channel, Channel], list[Piece]]
 
 
 class Space(NamedTuple):
-    """The functions of one symmetry, with their harmonics in one frame."""
+    """A space is the set of functions of one symmetry, with their harmonics in one frame."""
 
     state: State
     frame: Frame = Frame.CENTRED
@@ -42,11 +48,12 @@ class Space(NamedTuple):
         return harmonic(*channel, self.state.L, self.state.L if M is None else M, self.frame)
 
     def mirror(self, channel: Channel) -> tuple[Channel, int]:
+        """Return the channel and sign of a mirror image; the sign is 0 without the symmetry."""
         return self.frame.mirror(self.state, channel)
 
 
 def grouped(parts: Iterable[tuple[bool, Part]]) -> list[Piece]:
-    """Each part comes with whether it is mirrored."""
+    """Collect (mirrored, part) pairs into pieces, and drop the pieces that vanish."""
     groups: dict[tuple[bool, tuple, Surd], dict[tuple[int, int], fmpq_mpoly]] = {}
     for mirrored, part in parts:
         group = groups.setdefault((mirrored, part.decay, part.factor), {})

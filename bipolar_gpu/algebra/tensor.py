@@ -1,4 +1,4 @@
-"""A tensor operator T of rank k, and the theorem of Wigner and Eckart in Edmonds's convention:
+"""Reduce a tensor operator T of rank k by the Wigner-Eckart theorem, in Edmonds's convention:
 
     <L' M'|T_q|L M> = (-1)^(L' - M') (L' k L; -M' q M) <L'||T||L>.
 
@@ -17,11 +17,11 @@ from .surd import Surd
 
 @dataclass(frozen=True)
 class Observable:
-    """A tensor operator, given by its rank and its `component` with q = 0.
+    """An observable is a tensor operator, given by its rank and its `component` with q = 0.
 
-    That is an `Operator` if its integrals are Gamma integrals, and a `Form` if it is singular.
-    `symmetric` says that it treats particles 1 and 2 alike, which saves half of the work. A
-    divergent form has a `counterterm`: the contact operator that its finite part is defined with.
+    The component is an `Operator` if its integrals are Gamma integrals, and a `Form` if it is
+    singular. `symmetric` says that it treats particles 1 and 2 alike, which saves half of the work.
+    A divergent form has a `counterterm`: the contact operator that its finite part is defined with.
     """
 
     component: Operator | Form

@@ -1,4 +1,7 @@
-"""Choose the device, and replace it if it fails."""
+"""Choose between the CPU and a CUDA card, and move the work to the CPU if a chosen card fails.
+
+Only a card that was chosen automatically has the CPU as its spare; one that was asked for has none.
+"""
 
 import os
 import re
@@ -30,7 +33,7 @@ worker_rank: ContextVar[int | None] = ContextVar("worker_rank", default=None)
 
 @dataclass
 class Choice:
-    """A backend, why it was chosen, and the CPU that may take over from it."""
+    """A choice holds a backend, why it was chosen, and any spare CPU that may take over from it."""
 
     backend: Backend
     reason: str
@@ -41,15 +44,16 @@ class Choice:
         self._first = self.backend
 
     def capacity(self) -> int:
-        """The bytes that the work may need."""
+        """Return the bytes that the work may take: the most free on the backend or on its spare."""
         return max(device.free_bytes() for device in (self.backend, self.spare) if device)
 
     def capacity_source(self) -> str:
-        """What sets the capacity, in words."""
+        """Return a phrase for messages that says what sets the capacity."""
         on_host = self.backend.name == "cpu" or self.spare
         return memory_limit()[1] if on_host else f"the memory of {self.backend.name}"
 
     def close(self) -> None:
+        """Release the backend that was first chosen, even if the spare has taken over."""
         self._first.release()
 
     def attempt(self, work: Callable[[], T], adopt: Callable[[Backend], None] | None = None) -> T:
@@ -67,18 +71,20 @@ class Choice:
 
 
 def _own_cards() -> list[probe.Card]:
+    """Return the cards that this process may use: all of them, or the one of its worker rank."""
     cards, rank = probe.cards(), worker_rank.get()
     return cards if rank is None else [cards[rank % len(cards)]]
 
 
 def _gain(card: probe.Card, threads: int, size: int) -> float:
-    """By Amdahl's law, if kernels ran at each device's nominal rate."""
+    """Return a card's speed-up over the CPU's threads, by Amdahl's law at their nominal rates."""
     host = min(_HOST_SHARE * (_SIZE / max(size, 1)) ** _FALL, 1.0)
     cores = card.float64_rate / _THREAD_RATE
     return (host + (1 - host) / threads) / (host + (1 - host) / cores)
 
 
 def _automatic(cpu: CpuBackend, size: int, memory: int) -> Choice:
+    """Choose the fastest card that gains enough, opens and has room; failing that, the CPU."""
     if size < SMALL:
         return Choice(cpu, f"about {size} functions are too few to repay starting a card")
     try:
@@ -107,7 +113,10 @@ def _automatic(cpu: CpuBackend, size: int, memory: int) -> Choice:
 
 
 def read_device(device: str | None, threads: int | None) -> tuple[str, int | None]:
-    """`device` is auto, cpu, cuda or cuda:N; by default BIPOLAR_DEVICE, or else auto."""
+    """Check a device's name and a number of threads, and return them in standard form.
+
+    `device` is auto, cpu, cuda or cuda:N. Its default is BIPOLAR_DEVICE, or else auto.
+    """
     source = "device" if device is not None else "BIPOLAR_DEVICE"
     name = str(device if device is not None else os.environ.get(source) or "auto").strip().lower()
     if not re.fullmatch(r"auto|cpu|cuda(:\d{1,4})?", name):
@@ -116,7 +125,7 @@ def read_device(device: str | None, threads: int | None) -> tuple[str, int | Non
 
 
 def choose(device: str | None, threads: int | None, size: int, memory: int) -> Choice:
-    """For matrices of about `size` rows, which take `memory` bytes."""
+    """Choose the backend for matrices of about `size` rows, which take `memory` bytes."""
     name, threads = read_device(device, threads)
     cpu = CpuBackend(threads)
     if name == "auto":

@@ -1,9 +1,12 @@
-"""A factor of A = H - sigma S that grows by bordering, and what new functions would add to it.
+"""Grow a factor of A = H - sigma S by bordering, and find what further functions would add.
 
-With sigma just below the root and psi a fair approximation to its function, b = S psi gives
-Q = b^T A^-1 b = 1 / (E - sigma), to second order in psi's error. So b is carried as one more
-column of the factor, y, and the energy follows the basis without any iteration. A function with
-Schur complement d in A, and remainder rho in b, raises Q by rho^2 / d.
+Bordering appends a column to U in A = U^T diag(signs) U for each function that joins the basis. A
+candidate is a function that may join.
+
+With sigma just below the root and psi a fair approximation to its function, b = S psi gives Q = b^T
+A^-1 b = 1 / (E - sigma), to second order in psi's error. So b is carried as one more column of the
+factor, y, and the energy follows the basis without any iteration. A candidate with Schur complement
+d in A, and remainder rho in b, raises Q by rho^2 / d: that is its gain.
 """
 
 from dataclasses import dataclass, replace
@@ -24,7 +27,11 @@ _REMAINDERS, _SQUARES, _DIAGONAL, _NORMS = 0, 1, 2, 4  # rows of the candidates'
 
 @dataclass
 class Candidates:
-    """Functions outside the basis, with their columns of the factor."""
+    """Candidates are functions outside the basis, with the columns that they would add to U.
+
+    `complements` holds each one's d, `remainders` its rho, and `magnitudes` the size that sets its
+    rounding (see `Problem.magnitudes`).
+    """
 
     basis: Basis
     columns: Matrix
@@ -36,16 +43,18 @@ class Candidates:
 
     @property
     def residuals(self) -> np.ndarray:
+        """Return the remainders in float64, or as complex numbers if any has an imaginary part."""
         return (
             self.remainders.hi + 1j * self.imaginary if self.imaginary.any() else self.remainders.hi
         )
 
     @property
     def noise(self) -> np.ndarray:
+        """Return the size below which each Schur complement cannot be told from rounding."""
         return self.precision.independence * self.magnitudes
 
     def joined(self, other: "Candidates") -> "Candidates":
-        """Without the other's columns."""
+        """Return both sets of candidates as one, whose `columns` are still this set's alone."""
         return replace(
             self,
             basis=self.basis + other.basis,
@@ -56,19 +65,26 @@ class Candidates:
         )
 
     def taken(self, places: np.ndarray, columns: Matrix) -> "Candidates":
-        """Some of them, whose columns are those."""
+        """Return the candidates at `places`, given a matrix that already holds their columns."""
         names = "basis", "complements", "remainders", "magnitudes", "imaginary"
         return replace(self, columns=columns, **{n: getattr(self, n)[places] for n in names})
 
     def gains(self) -> np.ndarray:
-        """The rise of Q: infinite if the function pulls a root below sigma, -1 if dependent."""
+        """Return the rise of Q that each candidate would bring.
+
+        It is infinite if the function pulls a root below sigma, and -1 if the function is linearly
+        dependent on the basis.
+        """
         d, noise = self.complements.hi, self.noise
         with np.errstate(all="ignore"):
             gains = np.where(d > noise, abs(self.residuals / np.sqrt(d)) ** 2, -1.0)
         return np.where(d < -noise, np.inf, np.where(np.isfinite(gains), gains, -1.0))
 
     def merits(self) -> np.ndarray:
-        """The gains, shared between the two parts of an exponential, which join together."""
+        """Return the gains, averaged over twins unless either of the two is dependent.
+
+        Twins are the real and imaginary parts of one exponential, which join the basis together.
+        """
         gains = self.gains()
         if not self.basis.is_complex:
             return gains
@@ -78,7 +94,7 @@ class Candidates:
 
 @dataclass(frozen=True)
 class Source:
-    """The right-hand side: b_j = <psi|plan|phi_j>, for a fixed function psi."""
+    """A source defines the right-hand side b_j = <psi|plan|phi_j>, for a fixed function psi."""
 
     plan: Plan
     basis: Basis
@@ -86,7 +102,11 @@ class Source:
 
 
 class BorderedFactor:
-    """Takes over `u` and `signs`, the factor of A in `basis`, where b is `image`."""
+    """A bordered factor holds U, y and Q for a basis, and extends them as functions join it.
+
+    It takes over `u` and `signs`, the factor of A in `basis`. `image` is b in that basis, and
+    `source` gives the entries of b for other functions.
+    """
 
     def __init__(
         self,
@@ -109,6 +129,7 @@ class BorderedFactor:
     def of_root(
         cls, problem: Problem, basis: Basis, root: Root, energy_scale: float
     ) -> "BorderedFactor":
+        """Start from the factor that found a root, with that root's function as psi."""
         source = Source(problem.overlap, basis, root.vector)
         return cls(
             problem, basis, root.sigma, root.factor, root.signs, source, root.image, energy_scale
@@ -116,18 +137,19 @@ class BorderedFactor:
 
     @property
     def energy(self) -> Fraction:
+        """Return E = sigma + 1 / Q."""
         return Fraction(self.sigma) + 1 / self.q
 
     def solution(self) -> MultiFloat:
-        """A^-1 b."""
+        """Return A^-1 b."""
         return self.backend.substitute(self._u, self._y, False)
 
     def vector(self) -> MultiFloat:
-        """The coefficients of the root, nearly normalised."""
+        """Return the coefficients of the root, A^-1 b / Q, which are nearly normalised."""
         return self.solution() * (1 / self.q)
 
     def assess(self, basis: Basis, columns: Matrix) -> Candidates:
-        """Solve for the functions' columns, in the given work space."""
+        """Return these functions as candidates, with their columns of U written into `columns`."""
         problem, backend, size, count = self.problem, self.backend, len(self.basis), len(basis)
         source, sums = self._source, backend.matrix(_NORMS + 1, count)
         elements = (
@@ -155,13 +177,17 @@ class BorderedFactor:
         )
 
     def _eliminate(self, columns: Matrix, rows: range, sums: Matrix) -> MultiFloat:
+        """Solve these rows of the candidates' columns, and return `sums` with their share added.
+
+        That share goes to the remainders, and to the signed squares that the complements lose.
+        """
         self.backend.solve(self._u, self.signs, columns, 0, rows, range(sums.columns))
         weights = self._y[rows.start :].each(np.multiply, -self.signs[rows.start :])
         self.backend.accumulate(sums, columns, weights, rows.start, self.signs)
         return linalg.download(self.backend, sums)
 
     def catch_up(self, candidates: Candidates, first: int) -> None:
-        """Account for the members from `first` on, which joined after the assessment."""
+        """Update candidates in place for the functions from `first` on, which joined since."""
         basis, columns, plan = candidates.basis, candidates.columns, self.problem.hamiltonian
         self.backend.evaluate(plan, self.basis[first:], basis, columns, first, self.sigma)
         sums = self.backend.matrix(_SQUARES + 1, len(basis))
@@ -170,7 +196,7 @@ class BorderedFactor:
         candidates.remainders += found[_REMAINDERS]
 
     def schur(self, candidates: Candidates) -> MultiFloat:
-        """The candidates' matrix of A, after projecting out the basis."""
+        """Return the matrix of A among the candidates, after projecting out the basis."""
         backend, columns, everyone = self.backend, candidates.columns, range(len(candidates.basis))
         matrix = linalg.build(backend, self.problem.hamiltonian, candidates.basis, self.sigma)
         backend.add_diagonal(matrix, candidates.precision.penalty * candidates.magnitudes)
@@ -179,7 +205,10 @@ class BorderedFactor:
         return linalg.download(backend, matrix)
 
     def extend(self, candidates: Candidates, schur: MultiFloat, picks: np.ndarray) -> bool:
-        """Add some candidates. False if they changed the inertia, which spoils the factor."""
+        """Add the candidates at `picks` to the basis, and return whether that succeeded.
+
+        Nothing is added if they would change the inertia, which would spoil the factor.
+        """
         backend, size, count = self.backend, len(self.basis), len(picks)
         corner = linalg.upload(backend, schur[np.ix_(picks, picks)], upper=True)
         signs = linalg.factor(backend, corner, count)

@@ -1,4 +1,9 @@
-"""One eigenpair of H c = E S c in full precision, with its index confirmed by inertia."""
+"""Find one eigenpair of H c = E S c in full precision, and confirm its index by inertia.
+
+A root is an eigenvalue, counted from 0. By Sylvester's law of inertia, the factor of H - sigma S
+has as many negative pivots as there are roots below the shift sigma. A vector's image is S times
+the vector.
+"""
 
 import math
 from dataclasses import dataclass
@@ -23,7 +28,11 @@ _SAMPLE = 160
 
 @dataclass(frozen=True)
 class Pencil:
-    """The upper triangles of H and S, the diagonal of S, and the scale of rounding in H - E S."""
+    """A pencil holds the upper triangles of H and S in one basis.
+
+    For each function, `norms` has the size of its diagonal element of S, and `magnitudes` the scale
+    of its rounding in H - E S.
+    """
 
     backend: Backend
     h: Matrix
@@ -38,7 +47,7 @@ class Pencil:
 
 @dataclass(frozen=True)
 class Root:
-    """An eigenpair, normalised with S, and the factor of H - sigma S that found it."""
+    """A root holds an eigenpair, normalised with S, and the factor of H - sigma S that found it."""
 
     energy: Fraction
     vector: MultiFloat
@@ -50,11 +59,12 @@ class Root:
 
 
 def cancellation(vector: MultiFloat, magnitudes: np.ndarray) -> float:
-    """sum c^2 magnitude: the size of the terms that cancel in a normalised vector's energy."""
+    """Return sum c^2 magnitude, the size of the terms that cancel in a normalised c's energy."""
     return math.fsum((vector.hi * np.sqrt(magnitudes)) ** 2)
 
 
 def normalised(vector: MultiFloat, image: MultiFloat) -> tuple[MultiFloat, MultiFloat]:
+    """Return a vector c and its image S c, scaled so that c^T S c = 1."""
     norm = vector.dot(image)
     if norm <= 0:
         raise PrecisionError("the overlap is not positive definite; remove dependent functions")
@@ -63,7 +73,7 @@ def normalised(vector: MultiFloat, image: MultiFloat) -> tuple[MultiFloat, Multi
 
 
 def sampled_root(pencil: Pencil, root: int) -> tuple[float, float, MultiFloat]:
-    """A float64 start from a sample of the functions: (energy, distance to shift by, vector)."""
+    """Return a float64 start for `refine`, (energy, margin, vector), from a sample of the basis."""
     backend, size = pencil.backend, len(pencil.norms)
     count = min(size, _SAMPLE + 16 * root)
     lead = 2 * count // 3
@@ -89,7 +99,7 @@ def sampled_root(pencil: Pencil, root: int) -> tuple[float, float, MultiFloat]:
 def _iterate(
     pencil: Pencil, factor: Matrix, signs: np.ndarray, vector: MultiFloat
 ) -> tuple[Fraction, MultiFloat, MultiFloat, bool]:
-    """Inverse iteration: (E - sigma, vector, its image, whether it has converged)."""
+    """Run inverse iteration, and return (E - sigma, vector, its image, whether it converged)."""
     backend = pencil.backend
     vector, image = normalised(vector, backend.multiply(pencil.s, vector))
     for _ in range(_ITERATIONS):
@@ -118,7 +128,7 @@ def refine(
     from_below: bool = False,
     work: Matrix | None = None,
 ) -> Root:
-    """Find a root near `energy`, starting with the shift `margin` below it.
+    """Find the root of index `root`, starting with a shift that is `margin` below `energy`.
 
     The number of negative pivots is the number of roots below the shift, which brackets the
     wanted one. With `from_below`, the shift returned lies between that root and the one before.
@@ -166,6 +176,7 @@ def refine(
 
 
 def pencil_of(problem: Problem, basis: Basis, energy_scale: float) -> Pencil:
+    """Evaluate H and S in a basis, with the magnitudes for energies of about `energy_scale`."""
     norms = problem.norms(basis)
     magnitudes = problem.magnitudes(basis, energy_scale, norms)
     return Pencil(problem.backend, *problem.matrices(basis), norms, magnitudes)
@@ -177,6 +188,6 @@ def solve_basis(
     energy_scale: float,
     guess: tuple[float, float, MultiFloat] | None = None,
 ) -> Root:
-    """The state's root in a basis; `guess` is (energy, margin, vector)."""
+    """Return the state's root in a basis, starting from any `guess` of (energy, margin, vector)."""
     pencil, root = pencil_of(problem, basis, energy_scale), problem.state.root
     return refine(pencil, root, *(guess or sampled_root(pencil, root)), from_below=True)

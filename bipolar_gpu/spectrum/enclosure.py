@@ -1,4 +1,4 @@
-"""Bounds on a root of two given matrices, from the inertia of their factors.
+"""Bound an eigenvalue of two given matrices H and S, by the inertia of their factors.
 
 A computed factor U is the exact one of a matrix that differs by a small part of |U|^T |U|. With
 the diagonal moved by more than that, the number of negative pivots errs in a known direction.
@@ -20,12 +20,12 @@ _WIDENINGS = 40
 
 
 def _margin(pencil: Pencil) -> float:
-    """Enough for the errors of a whole row to have one sign."""
+    """Return a relative diagonal shift that covers a whole row's errors, were all of one sign."""
     return pencil.precision.error * max(len(pencil.norms), _LEAST_ROWS)
 
 
 def overlap_sign(pencil: Pencil, work: Matrix) -> int:
-    """1 if S is positive definite, -1 if it is indefinite, and 0 if rounding hides which."""
+    """Return 1 if S is positive definite, -1 if it is indefinite, and 0 if rounding hides which."""
     backend, size = pencil.backend, len(pencil.norms)
 
     def definite(side: int) -> bool:
@@ -39,7 +39,10 @@ def overlap_sign(pencil: Pencil, work: Matrix) -> int:
 def _roots_below(
     pencil: Pencil, work: Matrix, shift: Fraction, side: int, doubt: np.ndarray
 ) -> int | None:
-    """At least the true number if `side` is -1, and at most if it is 1. None if unknown."""
+    """Count the roots below `shift`, or return None if the factor cannot be trusted.
+
+    The count is at least the true number if `side` is -1, and at most that if `side` is 1.
+    """
     backend, size = pencil.backend, len(pencil.norms)
     hi, *rest = split(shift.numerator, shift.denominator, backend.words)
     shifted = abs(hi) * pencil.norms
@@ -70,9 +73,10 @@ def bound(
     side: int,
     doubt: np.ndarray,
 ) -> Fraction | None:
-    """A point below (`side` -1) or above (1) the root, near the one found.
+    """Return a point below (`side` -1) or above (1) the root, near the one found, or else None.
 
-    It holds for any H that differs by less than the diagonal matrix `doubt`. S must be definite.
+    The bound holds for any H that differs by less than the diagonal matrix `doubt`. S must be
+    positive definite.
     """
     vector = found.vector
     energy = found.energy - Fraction(

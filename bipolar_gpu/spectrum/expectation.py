@@ -1,4 +1,8 @@
-"""Expectation values in a function given by its basis and coefficients."""
+"""Evaluate matrix elements between wave functions that are given by a basis and coefficients.
+
+An operator comes as a plan, the tables that a backend evaluates. The elements of a plan carry the
+factor of its scaling, a power of two that keeps them within float64's range.
+"""
 
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -13,11 +17,12 @@ from ..model.numbers import held_digits, square_root, to_decimal
 from .eigen import cancellation
 from .problem import Problem
 
-_COLUMNS, _ELEMENTS = 256, 1 << 20  # at least, of an operator's matrix that are held at once
+# A block of an operator's matrix has this many columns or elements, whichever makes it larger.
+_COLUMNS, _ELEMENTS = 256, 1 << 20
 
 
 def quadratic_form(problem: Problem, plan: Plan, basis: Basis, vector: MultiFloat) -> Fraction:
-    """For a symmetric operator, in the problem's scaling."""
+    """Return c^T M c for a symmetric operator's matrix M, times the scaling's factor."""
     matrix = linalg.build(problem.backend, plan, basis)
     return vector.dot(problem.backend.multiply(matrix, vector))
 
@@ -25,7 +30,11 @@ def quadratic_form(problem: Problem, plan: Plan, basis: Basis, vector: MultiFloa
 def images(
     backend: Backend, plan: Plan, bra: Basis, vectors: list[MultiFloat], ket: Basis
 ) -> list[MultiFloat]:
-    """<psi|plan|ket_j> for each j and each function psi, without holding the whole matrix."""
+    """Return for each function psi the vector of <psi|plan|ket_j>, times the scaling's factor.
+
+    `vectors` holds each psi's coefficients in `bra`. The matrix is built in blocks of columns, so
+    that a large one is never held whole.
+    """
     totals, step = [vector[:0] for vector in vectors], max(_COLUMNS, _ELEMENTS // len(bra))
     for start in range(0, len(ket), step):
         block = linalg.block(
@@ -46,12 +55,13 @@ def between(
     ket: Basis,
     kets: list[MultiFloat],
 ) -> list[Fraction]:
-    """The element between each pair of functions, without the plan's scaling."""
+    """Return <bras[i]|plan|kets[i]> for each i, with the scaling's factor divided out."""
     pairs = zip(images(backend, plan, bra, bras, ket), kets, strict=False)
     return [image.dot(vector) / plan.scaling.factor for image, vector in pairs]
 
 
 def _decimals(vector: MultiFloat, factor: Fraction) -> tuple[Decimal, ...]:
+    """Return the vector times `factor`, as decimals with the digits that its precision holds."""
     digits = held_digits(vector.WORDS)
     wide, held, scale = (
         Context(prec=digits + 9),
@@ -67,7 +77,7 @@ def _decimals(vector: MultiFloat, factor: Fraction) -> tuple[Decimal, ...]:
 def upper_bound(
     problem: Problem, basis: Basis, vector: MultiFloat, energy_scale: float
 ) -> tuple[Fraction, float, tuple[Decimal, ...]]:
-    """(energy, cancellation, normalised coefficients), from elements computed afresh.
+    """Return (energy, cancellation, normalised coefficients), from elements computed afresh.
 
     The energy is the Rayleigh quotient, rounded upwards, so it owes nothing to the factorisation.
     """
@@ -80,6 +90,6 @@ def upper_bound(
 
 
 def scaled_vector(problem: Problem, coefficients: tuple[Decimal, ...]) -> MultiFloat:
-    """Saved coefficients, normalised in the problem's scaling."""
+    """Convert saved coefficients to a vector that is normalised in the problem's scaling."""
     over = 1 / square_root(problem.scaling.factor)
     return problem.backend.number.from_exact(Fraction(c) * over for c in coefficients)

@@ -1,4 +1,10 @@
-"""One system in one symmetry, as plans that a backend can evaluate."""
+"""Set up the eigenproblem of one system in one symmetry, for a backend to evaluate.
+
+A plan is an operator's exact elements, laid out as tables for the kernels. A number is a sum of two
+or three float64 words. A function's norm is its overlap with itself, and its magnitude is the size
+of the terms in its diagonal element of H - E S; rounding errors are relative to that. Its pair sums
+are beta + gamma, alpha + gamma and alpha + beta, in terms of its exponents.
+"""
 
 import math
 from dataclasses import replace
@@ -22,18 +28,21 @@ from ..model.system import System
 
 
 class Precision(NamedTuple):
-    """The rounding of an element or a factor's entry, relative to its functions' magnitudes."""
+    """A precision gives the rounding of an element or of a factor's entry, and what follows.
+
+    `error` is relative to the magnitudes of the two functions.
+    """
 
     error: float
 
     @property
     def rounding(self) -> float:
-        """Bounds the error of an expectation value, per unit of sum c^2 magnitude."""
+        """Return a bound on the error of an expectation value, per unit of sum c^2 magnitude."""
         return 10 * self.error
 
     @property
     def penalty(self) -> float:
-        """Times its magnitude, this is added to each diagonal element of H.
+        """Return the multiple of a function's magnitude that is added to its diagonal element of H.
 
         That outweighs the norm of the random error matrix, so rounding cannot change the inertia,
         nor be exploited by the selection.
@@ -42,7 +51,7 @@ class Precision(NamedTuple):
 
     @property
     def independence(self) -> float:
-        """A Schur complement below this much of the function's magnitude is noise."""
+        """Return the share of a function's magnitude below which its Schur complement is noise."""
         return 1e6 * self.error
 
 
@@ -50,17 +59,20 @@ PRECISIONS = {2: Precision(1e-31), 3: Precision(1e-44)}  # by the number of word
 
 
 def crowding(size: int) -> float:
-    """The further penalty for a basis not chosen for independence, whose errors can add up."""
+    """Return the factor on the penalty for a basis that was not chosen for independence.
+
+    The errors of such a basis can add up.
+    """
     return max(1.0, size / 1000)
 
 
 def degree(state: State) -> int:
-    """Of the overlap, in the inverse pair sums."""
+    """Return the degree of the overlap, as a polynomial in the inverse pair sums."""
     return 2 * sum(state.channels[0]) + 6
 
 
 def _sizes(space: Space, channels: np.ndarray, sums: np.ndarray) -> np.ndarray:
-    """About log2 of the norms of functions with these real pair sums."""
+    """Estimate log2 of the norms of functions with these channels and real pair sums."""
     spans = -np.log2(2 * sums)
     reach = np.maximum(spans[..., [1, 0, 0]], spans[..., [2, 2, 1]])  # of r32, r31 and r21
     if space.frame is Frame.CENTRED:
@@ -72,7 +84,7 @@ def _sizes(space: Space, channels: np.ndarray, sums: np.ndarray) -> np.ndarray:
 
 
 def scaling_for(space: Space, low: np.ndarray, high: np.ndarray) -> Scaling:
-    """A scaling that centres float64's range on functions with pair sums between these."""
+    """Return a scaling that centres float64's range on pair sums between `low` and `high`."""
     centres = np.log2(2 * low) / 2 + np.log2(2 * high) / 2
     if space.frame is Frame.CENTRED:
         unit, far = round(centres[2]), round(centres[:2].min())
@@ -83,12 +95,13 @@ def scaling_for(space: Space, low: np.ndarray, high: np.ndarray) -> Scaling:
 
 
 def scaling_of(space: Space, basis: Basis) -> Scaling:
+    """Return a scaling that centres float64's range on the functions of a basis."""
     sums = pair_sums(basis.exponents)
     return scaling_for(space, sums.real.min(axis=0), abs(sums).max(axis=0))
 
 
 def covered(scaling: Scaling, space: Space, basis: Basis, degree: int) -> np.ndarray:
-    """Which functions keep every intermediate of a polynomial of this degree in range."""
+    """Return which functions keep every intermediate of a polynomial of this degree in range."""
     sums = pair_sums(basis.exponents)
     with np.errstate(all="ignore"):
         sizes = _sizes(space, basis.channels, sums.real)
@@ -96,6 +109,7 @@ def covered(scaling: Scaling, space: Space, basis: Basis, degree: int) -> np.nda
 
 
 def require_range(inside: np.ndarray) -> None:
+    """Raise an InputError that names the first function out of range, if there is one."""
     if not inside.all():
         raise InputError(
             f"the exponents span too wide a range for float64 at this L (function "
@@ -104,9 +118,12 @@ def require_range(inside: np.ndarray) -> None:
 
 
 class Problem:
-    """All elements come out times `scaling.factor`, which cancels in the eigenproblem."""
+    """A problem holds the plans of H and S for one system and symmetry, and their backend.
 
-    allowance = 1.0  # the rounding that is assumed, over the usual one
+    All elements come out times `scaling.factor`, which cancels in the eigenproblem.
+    """
+
+    allowance = 1.0  # the rounding that is assumed, as a multiple of the usual one
 
     def __init__(self, system: System, space: Space, backend: Backend, scaling: Scaling) -> None:
         self.system, self.space, self.backend, self.scaling = system, space, backend, scaling
@@ -131,13 +148,14 @@ class Problem:
         return self.plan(operators.kinetic(self.system))
 
     def move_to(self, backend: Backend) -> None:
-        """Go on with another device, or another precision."""
+        """Switch to another backend, and rebuild the plans of H and S if its precision differs."""
         self.backend, words = backend, self.backend.words
         if backend.words != words:
             self._make_plans()
 
     @classmethod
     def for_basis(cls, system: System, state: State, backend: Backend, basis: Basis) -> "Problem":
+        """Return the problem scaled for a basis; raise InputError if the basis is out of range."""
         space = Space(state, basis.frame)
         problem = cls(system, space, backend, scaling_of(space, basis))
         require_range(problem.in_range(basis))
@@ -148,6 +166,7 @@ class Problem:
         return Precision(self.allowance * PRECISIONS[self.backend.words].error)
 
     def plan(self, operator: operators.Operator, *, symmetric: bool = True) -> Plan:
+        """Return an operator's plan in this space; `symmetric` says that it commutes with P12."""
         return Plan(
             element(operator, self.space, self.space, symmetric=symmetric),
             self.scaling,
@@ -155,22 +174,24 @@ class Problem:
         )
 
     def in_range(self, basis: Basis) -> np.ndarray:
+        """Return which functions' elements can be evaluated within float64's range."""
         return covered(self.scaling, self.space, basis, self._degree)
 
     def norms(self, basis: Basis) -> np.ndarray:
-        """Each function's overlap before exchange or oscillation cancel any of it."""
+        """Return each function's overlap with itself, before exchange or oscillation cancel any."""
         out = self.backend.matrix(1, len(basis))
         self.evaluate_norms(basis, out, 0)
         return linalg.download(self.backend, out).hi[0]
 
     def evaluate_norms(self, basis: Basis, out: Matrix, row: int) -> None:
+        """Write the functions' norms into one row of a matrix on the backend."""
         envelope = basis.envelope() if basis.is_complex else basis
         self.backend.evaluate_diagonal(self._norm, envelope, envelope, out, row)
 
     def magnitudes(
         self, basis: Basis, energy: float, norms: np.ndarray | None = None
     ) -> np.ndarray:
-        """The size of the terms in each diagonal element of H - E S, which sets its rounding.
+        """Return the size of the terms in each diagonal element of H - E S: its rounding scale.
 
         A potential in 1/r is no larger than the kinetic energy and `energy` together. Another may
         be: a steep wall in a diffuse function, or a hard core in a tight one.
@@ -192,7 +213,7 @@ class Problem:
         return u, linalg.factor(self.backend, u, len(basis))
 
     def matrices(self, basis: Basis) -> tuple[Matrix, Matrix]:
-        """The upper triangles of H and S."""
+        """Return the upper triangles of H and S."""
         return (
             linalg.build(self.backend, self.hamiltonian, basis),
             linalg.build(self.backend, self.overlap, basis),

@@ -1,7 +1,8 @@
-"""All the roots of a small problem, to float64 accuracy.
+"""Find the roots of a small problem H c = E S c all at once, to float64 accuracy.
 
-The change to an orthonormal frame is made in full precision, so SciPy meets a perfectly
-conditioned problem however dependent the functions are.
+A positive metric, S or H - shift S, is factored as U^T U. Its frame is the orthonormal basis in
+which a vector c has the coordinates U c. The change to that frame is made in full precision, so
+SciPy meets a perfectly conditioned problem however dependent the functions are.
 """
 
 from dataclasses import dataclass
@@ -16,16 +17,19 @@ from ..model.errors import PrecisionError
 
 # Dependent combinations get this norm, and an energy a hundred times their magnitude.
 _NULL_NORM, _NULL_ENERGY = 1e-26, 1e-24
-_LOWERINGS = 40  # of a shift that is not below the spectrum, each four times the last
+_LOWERINGS = 40  # tries at a shift below the spectrum, each four times as deep as the last
 
 
 @dataclass(frozen=True)
 class RitzRoots:
+    """Ritz roots are eigenvalues and eigenvectors in an orthonormal frame, with that frame."""
+
     values: np.ndarray  # rising
     vectors: np.ndarray  # columns: the roots in the orthonormal frame
     frame: Matrix  # U, with U^T U the metric; its columns are the functions in that frame
 
     def coefficients(self, backend: Backend, root: int) -> MultiFloat:
+        """Return one root's coefficients in the original functions, U^-1 times its vector."""
         vector = DoubleDouble.from_floats(self.vectors[:, root])
         return backend.substitute(self.frame, vector, False)
 
@@ -45,6 +49,7 @@ def in_frame(backend: Backend, frame: Matrix, matrix: Matrix) -> np.ndarray:
 
 
 def _diagonalise(backend: Backend, frame: Matrix, matrix: Matrix, count: int) -> RitzRoots:
+    """Return the lowest `count` eigenpairs of U^-T M U^-1."""
     symmetric = in_frame(backend, frame, matrix)
     options = {"subset_by_index": (0, count - 1)} if count < frame.rows else {"driver": "evd"}
     values, vectors = scipy.linalg.eigh(symmetric, **options)
@@ -54,7 +59,7 @@ def _diagonalise(backend: Backend, frame: Matrix, matrix: Matrix, count: int) ->
 def ritz(
     backend: Backend, h: Matrix, s: Matrix, norms: np.ndarray, magnitudes: np.ndarray, count: int
 ) -> RitzRoots:
-    """The lowest `count` energies, in the metric S. Destroys the triangles h and s."""
+    """Return the lowest `count` roots, in the metric S. The triangles h and s are overwritten."""
     backend.add_diagonal(s, _NULL_NORM * norms)
     backend.add_diagonal(h, _NULL_ENERGY * magnitudes)
     if not (linalg.factor(backend, s, len(norms)) > 0).all():
@@ -65,10 +70,10 @@ def ritz(
 def inverted_ritz(
     backend: Backend, h: Matrix, s: Matrix, magnitudes: np.ndarray, lowest: float, depth: float
 ) -> tuple[float, RitzRoots]:
-    """A shift at least `depth` below `lowest`, and all 1 / (shift - E) in the metric H - shift S.
+    """Return a shift, and the roots with the values 1 / (shift - E) in the metric H - shift S.
 
-    The low roots are then as accurate as their distance from the shift, however tight the other
-    functions are.
+    The shift is at least `depth` below `lowest`. The low roots are then as accurate as their
+    distance from the shift, however tight the other functions are.
     """
     size, frame = len(magnitudes), backend.triangle(len(magnitudes))
     for _ in range(_LOWERINGS):

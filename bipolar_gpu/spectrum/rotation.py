@@ -1,7 +1,8 @@
-"""H(theta) = exp(-2i theta) T + exp(-i theta) V, for Coulomb forces, in a real basis.
+"""Solve H(theta) = exp(-2i theta) T + exp(-i theta) V, for Coulomb forces, in a real basis.
 
-A = H - s S, with s below the spectrum, is positive and is factored in full precision. In the frame
-where A is the identity, T and S are well scaled, so complex128 serves for the rotated problem, and
+A = H - s S, with s below the spectrum, is positive and is factored as U^T U in full precision. The
+frame of A is the basis in which A is the identity: there a matrix M becomes the reduced matrix U^-T
+M U^-1. T and S are well scaled in that frame, so complex128 serves for the rotated problem, and
 V = A + s S - T needs no matrix of its own.
 """
 
@@ -22,14 +23,16 @@ from .bordered import BorderedFactor, Candidates, Source
 from .problem import Problem
 from .ritz import in_frame
 
-_LOWERINGS = 12  # of a shift that is not below the spectrum, each twice the last
-_ITERATIONS, _SHIFTS = 8, 4  # of inverse iteration: with one factor, and the factors
-_ROUNDING = 2e-16  # of the reduced matrices' elements
-_HIGHEST = 1e-6  # of the lowest root's 1 / (E - shift): roots with less are of no use
+_LOWERINGS = 12  # tries at a shift below the spectrum; each step down is twice the last
+_ITERATIONS, _SHIFTS = 8, 4  # inverse iteration: the most steps per shift, and the most shifts
+_ROUNDING = 2e-16  # the rounding error of the reduced matrices' elements
+_HIGHEST = 1e-6  # a root with less than this share of the lowest's 1 / (E - shift) is of no use
 
 
 @dataclass(frozen=True)
 class RotatedRoot:
+    """A rotated root is an eigenpair of H(theta); `noise` estimates its numerical error."""
+
     energy: complex
     vector: np.ndarray  # in the frame of A, of length 1
     drift: float  # |dE / d theta|, which is 0 for a resonance: the virial theorem
@@ -37,7 +40,10 @@ class RotatedRoot:
 
 
 class RotatedFactor(BorderedFactor):
-    """The factor of A, and T and S in its frame. Candidates are judged as `aim` last said."""
+    """A rotated factor holds the factor of A, and T and S in the frame of A.
+
+    Candidates for the basis are judged against the residual that was last given to `aim`.
+    """
 
     def __init__(self, problem: Problem, basis: Basis, shift: float, energy_scale: float) -> None:
         backend, size = problem.backend, len(basis)
@@ -62,7 +68,7 @@ class RotatedFactor(BorderedFactor):
         return RotatedFactor(self.problem, basis, self.sigma, self._energy_scale)
 
     def border(self) -> None:
-        """Bring the reduced matrices up to the basis."""
+        """Extend the reduced T and S to the functions that have joined since the last call."""
         backend, basis, old = self.backend, self.basis, len(self._reduced[0])
         size, everything = len(basis), range(len(basis))
         for n, plan in enumerate(self._plans if size > old else ()):
@@ -99,7 +105,7 @@ class RotatedFactor(BorderedFactor):
 
     @property
     def overlap(self) -> np.ndarray:
-        """S in the frame of A."""
+        """Return S in the frame of A."""
         return self._reduced[1]
 
     def in_frame(self, plan: Plan, size: int) -> np.ndarray:
@@ -107,19 +113,22 @@ class RotatedFactor(BorderedFactor):
         return in_frame(self.backend, self._u, linalg.build(self.backend, plan, self.basis[:size]))
 
     def _weights(self, angle: float, energy: complex) -> tuple[complex, complex]:
-        """(H(theta) - E S) exp(i theta) is A, plus these multiples of T and S."""
+        """Return (a, b) such that (H(theta) - E S) exp(i theta) = A + a T + b S."""
         return np.exp(-1j * angle) - 1, self.sigma - energy * np.exp(1j * angle)
 
     def _matrix(self, angle: float, energy: complex) -> np.ndarray:
+        """Return (H(theta) - E S) exp(i theta) in the frame of A."""
         (t, s), (a, b) = self._reduced, self._weights(angle, energy)
         matrix = a * t + b * s
         matrix[np.diag_indices(len(t))] += 1
         return matrix
 
     def _images(self, vectors: np.ndarray) -> list[np.ndarray]:
+        """Return T and S times some complex vectors, in the frame of A."""
         return [matrix @ vectors.real + 1j * (matrix @ vectors.imag) for matrix in self._reduced]
 
     def _roots(self, angle: float, vectors: np.ndarray) -> list[RotatedRoot]:
+        """Return a root for each column, with its unconjugated Rayleigh quotient as the energy."""
         vectors, turn = vectors / np.linalg.norm(vectors, axis=0), np.exp(-1j * angle)
         t, s, a = ((vectors * image).sum(axis=0) for image in (*self._images(vectors), vectors))
         energies = turn * (self.sigma + (a + (turn - 1) * t) / s)
@@ -132,7 +141,7 @@ class RotatedFactor(BorderedFactor):
         )
 
     def roots(self, angle: float, centre: float) -> list[RotatedRoot]:
-        """All of them, most accurately near the centre."""
+        """Return all the roots of H(theta), most accurately those near the energy `centre`."""
         off = complex(centre, 0.1 * (centre - self.sigma))  # no root lies there
         inverse = scipy.linalg.solve(self._matrix(angle, off), self._reduced[1] + 0j)
         with np.errstate(all="ignore"):
@@ -158,7 +167,11 @@ class RotatedFactor(BorderedFactor):
     def follow(
         self, angle: float, energy: complex, vector: np.ndarray | None = None
     ) -> RotatedRoot:
-        """The root nearest the energy, by inverse iteration from a vector of a smaller basis."""
+        """Return the root nearest `energy`, by inverse iteration.
+
+        The starting `vector` may belong to a smaller basis, and is random if none is given. If the
+        iteration does not settle, the root's noise is its last change of energy.
+        """
         size = len(self._reduced[0])
         start = np.random.default_rng(0).normal(size=size) if vector is None else vector
         vector = np.pad(start + 0j, (0, size - len(start)))
@@ -172,7 +185,7 @@ class RotatedFactor(BorderedFactor):
         return replace(root, noise=moved)
 
     def coordinates(self) -> np.ndarray:
-        """Columns: the functions in the frame of A."""
+        """Return U in float64: its columns are the basis functions in the frame of A."""
         size = len(self.basis)
         return np.triu(linalg.download(self.backend, self._u).hi[:size, :size])
 
@@ -200,6 +213,7 @@ class RotatedFactor(BorderedFactor):
             self._aims.append((coefficients, -backend.substitute(self._u, t + s, True)))
 
     def assess(self, basis: Basis, columns: Matrix) -> Candidates:
+        """Return these functions as candidates, judged by the residual given to `aim`."""
         backend, candidates = self.backend, super().assess(basis, columns)
         sums = [backend.matrix(1, len(basis)) for _ in self._aims]
         for n, plan in enumerate(self._plans):
@@ -212,4 +226,4 @@ class RotatedFactor(BorderedFactor):
         return replace(candidates, remainders=real, imaginary=imaginary.hi)
 
     def catch_up(self, candidates: Candidates, first: int) -> None:
-        """Nothing: each round moves the root, so waiting candidates are assessed afresh."""
+        """Do nothing: each round moves the root, so waiting candidates are assessed afresh."""

@@ -1,7 +1,8 @@
-"""Wave functions written out as plain sums of exponentials, without their exchange symmetry.
+"""Write wave functions out as plain sums of exponentials, without their exchange symmetry.
 
-Each exponential is listed with its mirror image, and with both its real and its imaginary part.
-A derivative that acts on the bra then only multiplies the coefficients by exponents.
+Each exponential is listed with its mirror image, in which particles 1 and 2 are exchanged, and with
+both its real and its imaginary part. A derivative that acts on the bra then only multiplies the
+coefficients by exponents.
 """
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..model.state import Channel
 
 
 class Unfolded:
-    """Several functions of one basis, as `count` vectors over the longer `basis`.
+    """An unfolded set holds `count` wave functions of one basis, over the longer plain `basis`.
 
     The factor 1 / sqrt(2) of a symmetrised function is left to `as_ket`.
     """
