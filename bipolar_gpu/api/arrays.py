@@ -1,4 +1,7 @@
-"""A user's matrix of any kind of number, read without losing a digit."""
+"""Read a user's matrix of any kind of number into two or three float64 words an element.
+
+The words of an element add up to its value, so the digits beyond float64 are not lost.
+"""
 
 import numbers
 from decimal import Decimal
@@ -15,19 +18,19 @@ NO_EXPONENT = -(2**30)  # of a zero
 
 
 class Wide(NamedTuple):
-    """mantissas * 2^exponents: several words without float64's limits on the range."""
+    """A wide array is mantissas * 2^exponents, free of float64's limits on the range."""
 
     mantissas: MultiFloat
     exponents: np.ndarray
 
     def scaled(self, bits: np.ndarray) -> MultiFloat:
-        """Times 2^bits."""
+        """Return the values times 2^bits, as ordinary words."""
         total = (self.exponents + bits).clip(-2000, 2000).astype(np.int32)
         return self.mantissas.each(np.ldexp, total)
 
 
 class _Refused(Exception):
-    """Holds the cause and the remedy."""
+    """A matrix cannot be read. The message has the cause and the remedy, but not its name."""
 
 
 _IMAGINARY = "has an imaginary part; write a Hermitian A + iB as the real [[A, -B], [B, A]]"
@@ -36,6 +39,7 @@ _EXTREME = "has an element beyond 1e30000 or 1e-30000; use other units"
 
 
 def _fraction(value: Any) -> Fraction:
+    """Return a real number of any type as a fraction; a SymPy expression is taken to 80 digits."""
     if getattr(value, "imag", 0):
         raise _Refused(_IMAGINARY)
     value = getattr(value, "real", value)
@@ -65,13 +69,14 @@ def _fraction(value: Any) -> Fraction:
 
 
 def _words(value: Fraction, count: int) -> tuple[float, ...]:
+    """Return `count` words of a mantissa near 1, followed by the value's binary exponent."""
     top, bottom = value.as_integer_ratio()
     bits = top.bit_length() - bottom.bit_length()
     return *split(top << max(-bits, 0), bottom << max(bits, 0), count), bits
 
 
 def _array(matrix: Any) -> np.ndarray:
-    """As float64 if that holds it exactly, and otherwise as objects."""
+    """Return the matrix as an array of float64 if that holds it exactly, or else of objects."""
     if np.ma.is_masked(matrix):
         raise _Refused("has masked elements; fill them in")
     if not isinstance(matrix, np.ndarray):  # NumPy would round a large integer beside a float
@@ -112,6 +117,7 @@ def _read(matrix: Any, count: int) -> Wide:
 
 
 def read_matrix(matrix: Any, name: str, words: int) -> Wide:
+    """Return a real square matrix in that many words; errors call it `name`."""
     try:
         return _read(matrix, words)
     except _Refused as refusal:

@@ -27,7 +27,10 @@ _log = logging.getLogger("bipolar_gpu")
 
 @dataclass(frozen=True)
 class Eigenpair:
-    """A root of a pair of matrices. `rounding` says nothing about the basis's completeness."""
+    """An eigenpair is a root of H c = E S c, which lies at most `rounding` below `energy`.
+
+    `rounding` says nothing about the completeness of the basis.
+    """
 
     energy: Decimal
     rounding: Decimal
@@ -35,7 +38,10 @@ class Eigenpair:
 
 
 def _symmetric(matrix: Wide, bits: np.ndarray, name: str) -> tuple[MultiFloat, np.ndarray]:
-    """The scaled matrix's symmetric part, and a diagonal that outweighs the rest."""
+    """Return the symmetric part of the matrix times 2^bits, and a bound on the rest.
+
+    The bound is the diagonal, as a vector, of a matrix that outweighs the antisymmetric part.
+    """
     with np.errstate(all="ignore"):
         values = matrix.scaled(bits)
         transposed = values.each(np.transpose)
@@ -46,6 +52,7 @@ def _symmetric(matrix: Wide, bits: np.ndarray, name: str) -> tuple[MultiFloat, n
 
 
 def _refuse_duplicates(s: MultiFloat) -> None:
+    """Refuse an overlap matrix with a huge element, or with two functions that are parallel."""
     if not (abs(s.hi) < 1e100).all():
         raise InputError("S is no overlap: an element is far larger than the diagonal; check it")
     lengths = np.sqrt(s.hi.diagonal())
@@ -68,9 +75,10 @@ def solve_matrices(
     device: str | None = None,
     threads: int | None = None,
 ) -> Eigenpair:
-    """One root of H c = E S c, counted from 0, with c^T S c = 1. The elements count as exact.
+    """Return one root of H c = E S c, counted from 0, with c^T S c = 1.
 
-    The root lies at most `rounding` below `energy`. `words` is 2, or 3 if a matrix has three.
+    The elements count as exact. The root lies at most `rounding` below `energy`. `words` is the
+    number of float64 values that make a number: by default 2, or 3 if a matrix has three.
     """
     given = [matrix.WORDS for matrix in (H, S) if isinstance(matrix, MultiFloat)]
     words = max([2, *given]) if words is None else whole(words, "words", 2, 3)

@@ -1,4 +1,7 @@
-"""Matrices in your own basis, or in a result's."""
+"""Matrices in your own basis, or in a result's.
+
+Each element is the sum of two or three float64 values, called its words.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -29,6 +32,8 @@ _RANGE = 860  # bits: beyond this an element's low word would be lost
 
 
 class Matrices(NamedTuple):
+    """H and S are the Hamiltonian and overlap matrices, each of shape (N, N)."""
+
     H: MultiFloat
     S: MultiFloat
 
@@ -40,6 +45,7 @@ def _checked(basis: Basis, state: State) -> None:
 
 
 def _unscaled(values: MultiFloat, scaling: Scaling) -> MultiFloat:
+    """Return the elements without the factor 2^gain that the scaling of the exponents gave them."""
     largest = float(abs(values.hi).max())
     if not math.isfinite(largest) or (largest and abs(math.log2(largest) - scaling.gain) > _RANGE):
         raise PrecisionError("the elements leave the range of float64; use another unit of length")
@@ -56,7 +62,7 @@ def build_matrices(
     device: str | None = None,
     threads: int | None = None,
 ) -> Matrices:
-    """H and S in two or three words, between the functions as defined: not normalised."""
+    """Return H and S in two or three words. The functions are as defined, and not normalised."""
     physics, symmetry = read_problem(system, state, screening)
     words = whole(words, "words", 2, 3)
     symmetry.check(physics)
@@ -81,7 +87,10 @@ def reduced_matrix(
     device: str | None = None,
     threads: int | None = None,
 ) -> MultiFloat:
-    """<bra_i||T||ket_j> in Edmonds's convention; exact zeros where a selection rule forbids it."""
+    """Return the reduced matrix elements <bra_i||T||ket_j>, in Edmonds's convention.
+
+    They are exact zeros where a selection rule forbids the coupling.
+    """
     from ..algebra.coupling import stretched_factor
 
     _checked(bra, bra_state)

@@ -17,12 +17,13 @@ from ..solvers.resonance.context import Search
 
 
 class Origin:
-    """The energy of a system's `ground` state, which is solved only if another counts from it."""
+    """An origin holds a system's `ground` energy, solved only once an energy counts from it."""
 
     def __init__(self, system: System, ground: Decimal | None = None) -> None:
         self._system, self.ground = system, ground
 
     def _solve(self, search: Search, typed: str | None) -> Decimal:
+        """Return the ground state's energy. An error quotes `typed`, the energy that needed it."""
         # The lowest state has no node, so it has L = 0 and is symmetric in a like pair.
         state = State(exchange="symmetric" if self._system.like_pair_first else None)
         system = self._system.permuted(working_order(self._system, state))

@@ -1,4 +1,8 @@
-"""`resonance` and `resonances`: from a system and a symmetry to poles."""
+"""`resonance` and `resonances`: from a system and a symmetry to poles.
+
+A window is an interval of energy to search. A question is a function that runs one kind of search:
+near an energy, for a named level, or over a window.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -35,7 +39,10 @@ Found = Resonance | Resonances
 def _each(
     found: Found, change: Callable[[Resonance], Resonance], system: System, ground: Decimal | None
 ) -> Any:
-    """Return one resonance, or a list of them for this system, with a change made to each."""
+    """Return a resonance, or a list of them for this system, with `change` applied to each.
+
+    Each is also given `ground`, the energy of the ground state.
+    """
     if isinstance(found, Resonance):
         return replace(change(found), ground=ground)
     members = (_each(each, change, system, ground) for each in found)
@@ -59,7 +66,7 @@ def _search(
     save: Destination = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Any:
-    """Ask a question with the particles in their working order, and answer it in the caller's."""
+    """Run a question with the particles in the solver's order, and answer in the caller's order."""
     order, origin = working_order(system, state), Origin(system, ground)
     check_rotatable(system)
     digits, seed = whole(digits, "digits", 1, MAX_DIGITS), whole(seed, "seed", 0, 2**63 - 1)

@@ -36,6 +36,7 @@ def _execute(
     progress: Callable[[Progress], None] | None,
     remarks: tuple[str, ...] = (),
 ) -> Result:
+    """Choose a device and solve for a bound state, going on from an `earlier` result if given."""
     check_destination(save)
     order = working_order(system, state)
     if earlier and state.L:  # a saved basis keeps its vectors
@@ -127,7 +128,7 @@ def resume(
 
 
 def root_file(path: FilePath, root: int) -> Path:
-    """Where one of several roots is saved: ladder.json becomes ladder-root2.json."""
+    """Return the path at which one of several roots is saved: ladder.json -> ladder-root2.json."""
     target = Path(path)
     return target.parent / f"{target.stem}-root{root}{target.suffix}"
 

@@ -22,9 +22,9 @@ _log = logging.getLogger("bipolar_gpu")
 
 
 class Keeper(NamedTuple):
-    """Takes checkpoints in place of a file, no more often than every so many seconds.
+    """A keeper takes checkpoints in place of a file, at least `seconds` apart.
 
-    It is also given the best so far after Ctrl-C, but not a finished result.
+    Its `keep` is also given the best result so far after Ctrl-C, but never a finished result.
     """
 
     keep: Callable[[results.Saved], None]
@@ -42,7 +42,9 @@ def check_destination(save: Destination) -> None:
 
 @contextlib.contextmanager
 def _deferred_interrupt(monitor: Monitor) -> Iterator[None]:
-    """A first Ctrl-C lets the round end, so that the result is whole. A second acts at once.
+    """Let the round of growth end after a first Ctrl-C, so that the result is whole.
+
+    A second Ctrl-C acts at once.
 
     SIGTERM is treated alike where it has been given Ctrl-C's handler, as the command does.
     """
@@ -73,11 +75,16 @@ def supervised(
     save: Destination,
     progress: Callable[[Progress], None] | None,
 ) -> T:
-    """`present` turns the solver's result, or a checkpoint, into the caller's."""
+    """Run `work` with checkpoints and a deferred Ctrl-C, then save and return its result.
+
+    `present` turns the solver's result, or a checkpoint, into the form that the caller gets. If the
+    last write failed, NotSaved is raised, and otherwise Interrupted after Ctrl-C. Both hold the
+    result.
+    """
     failures: list[InputError] = []
 
     def publish(found: T, finished: bool = False) -> Any:
-        """A failed write must not cost the result."""
+        """Return the presented result, and save it. A failed write is recorded, and not raised."""
         result: Any = present(found)
         try:
             if isinstance(save, Keeper):

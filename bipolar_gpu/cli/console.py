@@ -24,27 +24,31 @@ Device = Annotated[
 
 
 def printable(value: object) -> str:
-    """Without control characters, which a terminal would obey."""
+    """Return a value as text with its control characters escaped, or a terminal would obey them."""
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in str(value))
 
 
 def complain(message: object) -> None:
+    """Print an error message on stderr."""
     print(f"Error: {printable(message)}", file=sys.stderr)
 
 
 class _Notices(logging.Handler):
+    """This handler prints the library's log messages on stderr."""
+
     def emit(self, record: logging.LogRecord) -> None:
         print(printable(record.getMessage()), file=sys.stderr, flush=True)
 
 
 def show_notices() -> None:
+    """Send the library's log messages, from the level INFO up, to stderr."""
     logger = logging.getLogger("bipolar_gpu")
     logger.setLevel(logging.INFO)
     logger.handlers = [_Notices()]
 
 
 class _Forgiving:
-    """A stream that discards its output once the reader has gone, as `head` does."""
+    """This stream discards its output once the reader of a pipe, such as `head`, has gone."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
@@ -104,7 +108,7 @@ def print_json(record: dict[str, Any]) -> None:
 
 
 def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> None:
-    """Never wrapped or cut, since a number broken across lines cannot be copied."""
+    """Print aligned columns, never wrapped or cut: a number broken across lines is hard to copy."""
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
@@ -120,7 +124,7 @@ def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) ->
 
 @contextlib.contextmanager
 def status(first: str) -> Iterator[Callable[[str], None]]:
-    """A line on stderr that can be rewritten; silent unless stderr is a terminal."""
+    """Yield a function that rewrites a status line on stderr, if stderr is a terminal."""
     if not sys.stderr.isatty():
         yield lambda _: None
         return

@@ -1,4 +1,7 @@
-"""How the commands that work on saved results print: their subject first, and then estimates."""
+"""How the commands that work on saved results print: their subject first, and then estimates.
+
+The subject is what was computed: the system, its levels, and any nuclear radii that were used.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -51,7 +54,7 @@ def subject_record(levels: "Sequence[Result]", nuclei: "Iterable[Particle]" = ()
 
 
 def print_subject(levels: "Sequence[Result]", nuclei: "Iterable[Particle]" = ()) -> None:
-    """Print the same for people. Of two levels, the lower comes first."""
+    """Print the system, its levels and any radii. Of two levels, the lower comes first."""
     from ..notation.states import describe_state
     from .report import system_lines
 
@@ -69,6 +72,7 @@ def print_subject(levels: "Sequence[Result]", nuclei: "Iterable[Particle]" = ())
 
 
 def print_estimates(values: "Mapping[str, Estimate]", units: str) -> None:
+    """Print a table of values, each to the digits that its uncertainty supports."""
     from ..model.numbers import backed_with_error
 
     rows = ((key, *backed_with_error(*value)) for key, value in values.items())

@@ -38,7 +38,11 @@ def _describe(progress: "Progress") -> str:
 
 
 def gathered(work: Callable[[dict], Iterable], given: dict[str, Any]) -> tuple[list, int]:
-    """Run with the options that were given. Returns every result so far, and an exit status."""
+    """Run `work` with a progress line, and return its results so far and an exit status.
+
+    `work` gets the options in `given` that are not None. An error is raised only if there is no
+    result to show.
+    """
     from ..model.result import Interrupted, NotSaved
 
     options = {key: value for key, value in given.items() if value is not None}

@@ -20,6 +20,7 @@ def _component_record(line: "Component") -> dict[str, Any]:
 
 
 def _print_line(line: "Transition", corrected: bool) -> None:
+    """Print a spectral line's values, and its fine-structure components if it has any."""
     from ..model.numbers import backed, backed_with_error
 
     print_subject(line.levels, line.nuclei)

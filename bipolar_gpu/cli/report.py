@@ -1,4 +1,7 @@
-"""A result as people read it."""
+"""Print a bound state or resonances as tables for people.
+
+A value is shown to its backed digits: those that stay the same anywhere within its uncertainty.
+"""
 
 from collections.abc import Iterator
 from decimal import ROUND_FLOOR, Decimal
@@ -24,6 +27,7 @@ _UNIT_ERROR = Fraction(constants.UNIT_ERROR)
 
 
 def _muon_mass(system: System) -> Decimal | None:
+    """Return the mass of the system's muon, or None if it has none."""
     pairs = zip(system.masses, particles_of(system), strict=True)
     return next((mass for mass, particle in pairs if particle.kind == "muon"), None)
 
@@ -31,11 +35,13 @@ def _muon_mass(system: System) -> Decimal | None:
 def _converted(
     value: Decimal, error: Decimal, factor: Fraction, relative: Fraction | int = 0
 ) -> str:
+    """Return the backed digits of value * factor, where the factor has this `relative` error."""
     exact = Fraction(value) * factor
     return backed(to_decimal(exact, 60), round_up(Fraction(error) * factor + abs(exact) * relative))
 
 
 def _with_error(value: Decimal, error: Decimal, factor: Fraction) -> str:
+    """Return value * factor as text, with its uncertainty after a +-."""
     return str(Estimate(to_decimal(Fraction(value) * factor), round_up(Fraction(error) * factor)))
 
 
@@ -54,6 +60,7 @@ def system_lines(system: System, order: tuple[int, ...] = (0, 1, 2)) -> Iterator
 
 
 def _lines(result: Result) -> Iterator[tuple[str, str]]:
+    """Yield the (heading, text) rows that describe a bound state."""
     system, error = result.system, result.uncertainty
     yield from system_lines(system, result.order)
     if label := describe_state(result.state, system):
@@ -85,6 +92,7 @@ def _lines(result: Result) -> Iterator[tuple[str, str]]:
 
 
 def _convergence(result: Result) -> Iterator[tuple[object, ...]]:
+    """Yield (size, energy, excess over the final energy) for up to 8 steps of the history."""
     shown = [result.history[-1]]
     for step in reversed(result.history):
         if step.size * _STEP <= shown[-1].size and len(shown) < 8:
@@ -96,6 +104,7 @@ def _convergence(result: Result) -> Iterator[tuple[object, ...]]:
 
 
 def print_result(result: Result, *, succeeded: bool) -> None:
+    """Print a bound state's table, with its status and notes, and then its convergence."""
     verdict = (
         f"{result.digits} digits reached" if result.converged else f"{result.size} functions grown"
     )
@@ -115,6 +124,7 @@ def _excitation(energy: Decimal, error: Decimal, ground: Decimal) -> str:
 
 
 def _pole_lines(found: Resonance) -> Iterator[tuple[str, str]]:
+    """Yield the (heading, text) rows that describe one resonance."""
     electronvolts, error = Fraction(constants.ELECTRONVOLTS), found.width_uncertainty
     if label := describe_resonance(found):
         yield "Level", label

@@ -12,6 +12,7 @@ from .console import FELL_SHORT, Device, Json, Threads, print_json
 def _find(
     problem: dict[str, Any], near: str | None, between: str | None, resume: str | None, given: dict
 ) -> Any:
+    """Return what the options ask for: a resumed search, a window's resonances, or just one."""
     from ..api import resonances, solving
     from ..model.result import Result
     from ..notation.problems import read_resonant, read_words

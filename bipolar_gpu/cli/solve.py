@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 
 def _read_roots(text: str) -> list[int]:
+    """Return the roots that text such as 0-4 or 0,2,5 lists, in rising order."""
     parts = [
         re.fullmatch(r"\s*(\d{1,3})\s*(?:[-–]\s*(\d{1,3})\s*)?", part) for part in text.split(",")
     ]
@@ -31,6 +32,7 @@ def _read_roots(text: str) -> list[int]:
 def _results(
     problem: dict[str, Any], roots: str | None, resume: str | None, given: dict[str, Any]
 ) -> Iterator["Result"]:
+    """Yield the results that the options ask for: a resumed one, one state, or several roots."""
     from ..notation.problems import read_words
 
     if resume is not None:
@@ -111,6 +113,7 @@ def solve(
     results, code = options.gathered(partial(_results, problem | numbers, roots, resume), given)
 
     def succeeded(result: "Result") -> bool:
+        """Return whether the result has the size or the digits that were asked for."""
         if result.target_size:
             sized = result.bound and result.size == result.target_size
             return sized and (digits is None or result.converged)

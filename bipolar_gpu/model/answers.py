@@ -15,9 +15,10 @@ _TOO_SMALL = (
 
 
 class Answer(dict[str, Any]):
-    """A dictionary of values. It has `converged` unless `shortfalls` say what it lacks.
+    """An answer is a dictionary of values, with notes on how far to trust them.
 
-    `notes` are those sentences and any other remarks. `nuclei` are the ones whose radii were used.
+    `shortfalls` are sentences that say what the answer lacks; it has `converged` if there are none.
+    `notes` are those sentences and any other remarks. `nuclei` are those whose radii were used.
     """
 
     def __init__(
@@ -44,7 +45,10 @@ class Answer(dict[str, Any]):
 
 
 class Component(NamedTuple):
-    """The line between two levels of the fine structure, and an estimate of what is left out."""
+    """A component is the line between two fine-structure levels.
+
+    `omitted_MHz` estimates the terms that are left out of its frequency.
+    """
 
     lower_J: int
     upper_J: int
@@ -54,14 +58,19 @@ class Component(NamedTuple):
 
 
 class Transition(Answer):
-    """A line's values. `levels` are its lower and upper state, and `components` its lines by J."""
+    """A transition holds the values of one spectral line.
+
+    `levels` are its lower and upper state, and `components` are its lines by J.
+    """
 
     levels: tuple[Result, Result]
     components: tuple[Component, ...] = ()
 
 
 class Polarisability(Estimate):
-    """The scalar part, with the tensor part beside it in two conventions. A sublevel M has
+    """The estimate is the scalar polarisability; the tensor part comes in two conventions.
+
+    A sublevel M has
 
         scalar + 2 tensor (M^2 - L(L+1)/3)                       as for molecules, or
         scalar + atomic_tensor (3 M^2 - L(L+1)) / (L (2L - 1))   as for atoms.
@@ -77,7 +86,10 @@ class Polarisability(Estimate):
 
 @dataclass(frozen=True)
 class Certificate:
-    """`upper_bound` holds whether or not the file is `consistent` with its own function."""
+    """A certificate is a proven upper bound on the energy of a saved state.
+
+    `upper_bound` holds whether or not the file is `consistent` with its own wave function.
+    """
 
     upper_bound: Decimal
     consistent: bool

@@ -1,4 +1,8 @@
-"""Basis functions: Y^{l1 l2}_{LM} exp(-alpha r32 - beta r31 - gamma r21)."""
+"""Basis functions: Y^{l1 l2}_{LM} exp(-alpha r32 - beta r31 - gamma r21).
+
+Y is a bipolar harmonic, and its pair (l1, l2) is the function's channel. The real and imaginary
+parts of one complex exponential are two functions, called twins.
+"""
 
 from __future__ import annotations
 
@@ -16,21 +20,26 @@ from .state import State
 
 
 def pair_sums(exponents: np.ndarray) -> np.ndarray:
-    """(beta + gamma, alpha + gamma, alpha + beta): the decay as particle 1, 2 or 3 leaves."""
+    """Return (beta + gamma, alpha + gamma, alpha + beta), along the last axis.
+
+    These are the rates at which a function decays as particle 1, 2 or 3 leaves.
+    """
     return exponents[..., [1, 0, 0]] + exponents[..., [2, 2, 1]]
 
 
 def from_pair_sums(sums: np.ndarray) -> np.ndarray:
+    """Return the exponents (alpha, beta, gamma) that have these pair sums."""
     return sums.sum(axis=-1, keepdims=True) / 2 - sums
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Basis:
-    """N functions: `channels` (N, 2) holds (l1, l2), `exponents` (N, 3) holds (alpha, beta, gamma).
+    """A basis is N functions, held in read-only arrays.
 
-    Of a complex exponential a function takes the real part, or the imaginary part where
-    `imaginary` (N,) is true. One channel (l1, l2) may stand for all functions. The
-    harmonics are in the vectors of `frame`, by default r31 and r32.
+    `channels` (N, 2) holds (l1, l2), and `exponents` (N, 3) holds (alpha, beta, gamma). A function
+    is the real part of its complex exponential, or the imaginary part where `imaginary` (N,) is
+    true. A single channel (l1, l2) may be given for all functions. The harmonics are in the vectors
+    of `frame`, by default r31 and r32.
     """
 
     channels: np.ndarray
@@ -63,6 +72,7 @@ class Basis:
     def _hold(
         self, channels: np.ndarray, exponents: np.ndarray, parts: np.ndarray, frame: Frame
     ) -> Basis:
+        """Store the arrays, unchecked and read-only, and return this basis."""
         for array in (channels, exponents, parts):
             array.flags.writeable = False
         self.__dict__.update(channels=channels, exponents=exponents, imaginary=parts, frame=frame)
@@ -79,9 +89,8 @@ class Basis:
             arrays = [array[index] for array in arrays]
         if arrays[1].shape[1:] != (3,):
             return Basis(arrays[0], arrays[1], arrays[2], frame=self.frame)
-        return object.__new__(Basis)._hold(
-            arrays[0], arrays[1], arrays[2], self.frame
-        )  # they need no second check
+        # Rows of a basis need no second check.
+        return object.__new__(Basis)._hold(arrays[0], arrays[1], arrays[2], self.frame)
 
     def __add__(self, other: Basis) -> Basis:
         if len(self) and len(other) and self.frame != other.frame:
@@ -99,7 +108,7 @@ class Basis:
 
     @cached_property
     def twins(self) -> np.ndarray:
-        """For each function, the other part of the same exponential, or -1."""
+        """Return the index of each function's twin, or -1 where the basis does not have it."""
         if not self.imaginary.any():
             return np.full(len(self), -1)
         order = np.argsort(self.exponents.sum(axis=1).real + self.exponents[:, 2].imag)
@@ -118,11 +127,14 @@ class Basis:
         return self[np.flatnonzero([tuple(row) not in taken for row in self.exponents.tolist()])]
 
     def envelope(self) -> Basis:
-        """The functions without their oscillation."""
+        """Return the functions without their oscillation: only the exponents' real parts stay."""
         return Basis(self.channels, self.exponents.real, frame=self.frame)
 
     def permuted(self, order: Sequence[int]) -> Basis:
-        """For the particles renumbered as in `System.permuted`; particle 3 stays unless L = 0."""
+        """Return the basis with the particles renumbered as in `System.permuted`.
+
+        Particle 3 must keep its place unless L = 0.
+        """
         if tuple(order) == (0, 1, 2):
             return self
         assert self.frame is Frame.CENTRED, "another frame's vectors are tied to the numbering"

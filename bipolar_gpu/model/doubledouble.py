@@ -1,4 +1,6 @@
-"""Arrays of numbers in two or three float64 words, on the host.
+"""Arrays of numbers with about 32 or 48 digits, on the host.
+
+A number is the unevaluated sum of two or three float64 values, called its words.
 
 Matrix-sized work belongs to the backends. A result has as many words as its longer operand.
 """
@@ -19,7 +21,7 @@ from .numbers import held_digits, to_decimal
 
 
 def two_sum(a: Any, b: Any) -> tuple[Any, Any]:
-    """Knuth: a + b as a rounded sum and its exact error."""
+    """Return the rounded sum a + b and its exact error, by Knuth's algorithm."""
     total = a + b
     part = total - a
     return total, (a - (total - part)) + (b - part)
@@ -35,7 +37,7 @@ def add_at(words: list, level: int, term: Any) -> None:
 
 
 def normalised(words: Sequence) -> tuple:
-    """The same sum, with each word below the rounding of the one before."""
+    """Return words with the same sum, each below the rounding error of the one before."""
     words = list(words)
     for _ in range(len(words) - 1):
         for k in range(len(words) - 1):
@@ -44,7 +46,7 @@ def normalised(words: Sequence) -> tuple:
 
 
 def _two_prod(a: Any, b: Any) -> tuple[Any, Any]:
-    """Dekker: a * b and its exact error, without the FMA that NumPy lacks."""
+    """Return a * b and its exact error by Dekker's algorithm, since NumPy has no FMA."""
     a_big, b_big = a * 134217729.0, b * 134217729.0
     a_hi, b_hi = a_big - (a_big - a), b_big - (b_big - b)
     a_lo, b_lo = a - a_hi, b - b_hi
@@ -53,7 +55,7 @@ def _two_prod(a: Any, b: Any) -> tuple[Any, Any]:
 
 
 def split(numerator: int, denominator: int, words: int = 2) -> tuple[float, ...]:
-    """The words nearest to a ratio of integers."""
+    """Return the float64 words whose sum is nearest to a ratio of integers."""
     found = [numerator / denominator]
     for _ in range(words - 1):
         top, bottom = found[-1].as_integer_ratio()
@@ -63,12 +65,13 @@ def split(numerator: int, denominator: int, words: int = 2) -> tuple[float, ...]
 
 
 def from_words(words: Iterable) -> MultiFloat:
+    """Return the DoubleDouble or TripleDouble that has these two or three words."""
     words = tuple(words)
     return KINDS[len(words)](*words)
 
 
 class MultiFloat:
-    """The unevaluated sum of a few float64 arrays of one shape, the largest being `hi`."""
+    """A MultiFloat is the unevaluated sum of float64 arrays of one shape; `hi` is the largest."""
 
     WORDS: ClassVar[int]
     hi: np.ndarray
@@ -85,17 +88,18 @@ class MultiFloat:
 
     @classmethod
     def from_exact(cls, values: Iterable[Fraction | Decimal]) -> Self:
+        """Return a vector of the exact values, each rounded to this class's number of words."""
         rows = np.array([split(*value.as_integer_ratio(), cls.WORDS) for value in values])
         return cls(*rows.reshape(-1, cls.WORDS).T.copy())
 
     def stacked(self, words: int) -> np.ndarray:
-        """That many words along a new first axis."""
+        """Return an array (words, *shape) of the words, cut short or padded with zeros."""
         stack = np.zeros((words, *self.shape))
         stack[: self.WORDS] = self.words[:words]
         return stack
 
     def each(self, function: Any, *arguments: Any) -> Self:
-        """With a function that rounds nothing applied to each word."""
+        """Return the result of applying a function to each word. The function must not round."""
         return type(self)(*(function(word, *arguments) for word in self.words))
 
     @property
@@ -138,11 +142,12 @@ class MultiFloat:
         return from_words(normalised(total))
 
     def joined(self, other: MultiFloat) -> MultiFloat:
+        """Return this array followed by the other, along the first axis."""
         words = max(self.WORDS, other.WORDS)
         return from_words(np.concatenate([self.stacked(words), other.stacked(words)], axis=1))
 
     def dot(self, other: MultiFloat) -> Fraction:
-        """The scalar product of two vectors; the sum adds no error to that of the products."""
+        """Return the scalar product of two vectors. Only the products round; the sum does not."""
         product = self * other
         if not np.isfinite(product.hi).all():
             raise PrecisionError("a product left the range of float64; rescale the basis")
@@ -157,17 +162,17 @@ class MultiFloat:
         return total
 
     def fraction(self, *index: int) -> Fraction:
-        """One entry, exactly."""
+        """Return one entry exactly."""
         return sum((Fraction(float(word[index])) for word in self.words), Fraction(0))
 
     def decimal(self, *index: int) -> Decimal:
-        """One entry, with every digit held."""
+        """Return one entry as a decimal, with every digit that its words hold."""
         return to_decimal(self.fraction(*index), held_digits(self.WORDS))
 
 
 @dataclass(frozen=True, eq=False)
 class DoubleDouble(MultiFloat):
-    """`hi + lo`: about 32 digits."""
+    """A double-double is `hi + lo`, and holds about 32 digits."""
 
     WORDS = 2
     hi: np.ndarray
@@ -176,7 +181,7 @@ class DoubleDouble(MultiFloat):
 
 @dataclass(frozen=True, eq=False)
 class TripleDouble(MultiFloat):
-    """`hi + lo + tail`: about 48 digits."""
+    """A triple-double is `hi + lo + tail`, and holds about 48 digits."""
 
     WORDS = 3
     hi: np.ndarray

@@ -2,7 +2,7 @@
 
 
 class BipolarError(Exception):
-    """Base of every error whose message is meant for the user."""
+    """This is the base of every error whose message is meant for the user."""
 
 
 class InputError(BipolarError, ValueError):

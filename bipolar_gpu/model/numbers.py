@@ -1,4 +1,7 @@
-"""Exact numbers: reading them from what people type, and writing them as decimals."""
+"""Exact numbers: reading them from what people type, and writing them as decimals.
+
+The backed digits of a value are those that stay the same anywhere within its uncertainty.
+"""
 
 import operator
 import re
@@ -23,11 +26,12 @@ _PRINTED = re.compile(
 
 
 def plain_signs(text: str) -> str:
-    """With the minus and plus signs of typesetting as the keyboard's."""
+    """Return the text with typeset minus and plus signs replaced by those of ASCII."""
     return text.translate(_SIGNS)
 
 
 def _decimal(text: str) -> Decimal:
+    """Return the number that a text spells, plainly or as tables and Fortran print it."""
     printed = _PRINTED.fullmatch(text)
     if not printed:
         return Decimal(text)
@@ -37,7 +41,7 @@ def _decimal(text: str) -> Decimal:
 
 
 def held_digits(words: int) -> int:
-    """Enough to carry every bit of a number of that many words."""
+    """Return how many digits carry every bit of a number made of that many float64 words."""
     return 16 * words + 2
 
 
@@ -83,7 +87,7 @@ def exact(
 
 
 def whole(value: Any, what: str, low: int, high: int) -> int:
-    """Check an integer against its limits."""
+    """Return the value as an integer from `low` to `high`, or refuse it by the name `what`."""
     try:
         number = None if isinstance(value, bool) else operator.index(value)
     except TypeError:
@@ -105,17 +109,17 @@ def to_decimal(
 
 
 def round_up(value: Fraction | float) -> Decimal:
-    """An uncertainty to two digits, never understated."""
+    """Return an uncertainty rounded up to two digits, so that it is never understated."""
     return to_decimal(value, 2, ROUND_CEILING)
 
 
 def square_root(value: Fraction) -> Fraction:
-    """A square root to 60 digits."""
+    """Return the square root to 60 digits."""
     return Fraction(Context(prec=60).sqrt(to_decimal(value, 60)))
 
 
 def backed(value: Decimal, uncertainty: Decimal) -> str:
-    """The value cut to the digits that stay the same anywhere within the uncertainty."""
+    """Return the value rounded to the digits that stay the same anywhere within its uncertainty."""
     if not uncertainty.is_finite():
         return "unknown"
     if not uncertainty:
@@ -130,7 +134,7 @@ def backed(value: Decimal, uncertainty: Decimal) -> str:
 
 
 def backed_with_error(value: Decimal, uncertainty: Decimal) -> tuple[str, str]:
-    """The backed digits, and an uncertainty that also covers the digits that were cut."""
+    """Return the backed digits, and an uncertainty that also covers the digits that were cut."""
     digits = backed(value, uncertainty)
     if uncertainty.is_infinite() or not uncertainty:
         return digits, "inf" if uncertainty else "0"

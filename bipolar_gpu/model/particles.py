@@ -11,7 +11,7 @@ Kind = Literal["electron", "positron", "muon", "antiproton", "nucleus", "unknown
 
 
 class Radius(NamedTuple):
-    """A root-mean-square charge radius in fm, and where it comes from."""
+    """A radius is a root-mean-square charge radius in fm, with its uncertainty and source."""
 
     value: float
     uncertainty: float
@@ -32,7 +32,7 @@ _NEWER_RADII = {  # by (Z, A)
 
 @dataclass(frozen=True)
 class Particle:
-    """One of a system's three bodies. Whatever is not known is None, and never 0.
+    """A particle is one of a system's three bodies. Whatever is not known is None, and never 0.
 
     The mass is in electron masses, the magnetic moment in nuclear magnetons, and the electric
     quadrupole moment in barns. `guess` says what was inferred from a typed mass, if anything.
@@ -50,7 +50,7 @@ class Particle:
 
 
 class NuclearData(NamedTuple):
-    """What has been measured of a nucleus's ground state."""
+    """These are the measured properties of a nucleus's ground state, in the units of `Particle`."""
 
     spin: Fraction | None = None
     moment: float | None = None
@@ -60,6 +60,7 @@ class NuclearData(NamedTuple):
 
 @cache
 def _table() -> dict[tuple[int, int], dict[str, str]]:
+    """Return the rows of nuclei.csv by (Z, A)."""
     lines = resources.files(__package__).joinpath("nuclei.csv").read_text("utf-8").splitlines()
     rows = csv.DictReader(line for line in lines if not line.startswith("#"))
     return {(int(row["Z"]), int(row["A"])): row for row in rows}

@@ -17,6 +17,7 @@ WIDE = Context(prec=500)  # products of typed numbers stay exact
 
 
 def _decay(mu: Number) -> Decimal:
+    """Return mu of exp(-mu r) as an exact number, refusing a negative one."""
     value = exact(mu, "mu")
     if value < 0:
         raise InputError(f"mu is {value}, so exp(-mu r) diverges; give mu >= 0")
@@ -24,7 +25,7 @@ def _decay(mu: Number) -> Decimal:
 
 
 def three(values: Iterable, what: str) -> tuple:
-    """Three values, from a sequence or from comma-separated text."""
+    """Return exactly three values, from a sequence or from comma-separated text."""
     try:
         items = tuple(values.split(",") if isinstance(values, str) else values)
     except TypeError:
@@ -35,7 +36,7 @@ def three(values: Iterable, what: str) -> tuple:
 
 
 class Term(NamedTuple):
-    """c r^n exp(-mu r)."""
+    """A term of a potential is c r^n exp(-mu r)."""
 
     c: Decimal
     n: int
@@ -44,7 +45,10 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True, init=False)
 class Potential:
-    """A sum of terms c r^n exp(-mu r), each given as (c, n, mu). No terms: no interaction."""
+    """A potential is a sum of terms c r^n exp(-mu r), each given as (c, n, mu).
+
+    A potential without terms means that the pair does not interact.
+    """
 
     terms: tuple[Term, ...]
 
@@ -62,17 +66,20 @@ class Potential:
 
     @classmethod
     def yukawa(cls, strength: Number, mu: Number) -> Potential:
-        """strength exp(-mu r) / r."""
+        """Return the potential strength exp(-mu r) / r."""
         return cls([(strength, -1, mu)])
 
     @classmethod
     def exponential(cls, strength: Number, mu: Number) -> Potential:
-        """strength exp(-mu r)."""
+        """Return the potential strength exp(-mu r)."""
         return cls([(strength, 0, mu)])
 
     @classmethod
     def morse(cls, depth: Number, a: Number, r0: Number) -> Potential:
-        """depth (exp(-2a (r - r0)) - 2 exp(-a (r - r0))), with strengths rounded to 50 digits."""
+        """Return the potential depth (exp(-2a (r - r0)) - 2 exp(-a (r - r0))).
+
+        The strengths of its two terms are rounded to 50 digits.
+        """
         well, decay = exact(depth, "depth"), _decay(a)
         reach = WIDE.multiply(decay, exact(r0, "r0"))
         if abs(reach) > 60:
@@ -89,7 +96,10 @@ class Potential:
 
 @dataclass(frozen=True, init=False)
 class TensorOperator:
-    """c Y^{l1 l2}_{LM}(r31, r32) times r^n exp(-mu r) of each distance (r32, r31, r21)."""
+    """The operator is c Y^{l1 l2}_{LM}(r31, r32) times r^n exp(-mu r) for each distance.
+
+    `powers` holds n, and `mu` holds mu, in the order r32, r31, r21.
+    """
 
     l1: int
     l2: int
@@ -118,13 +128,13 @@ class TensorOperator:
         )
 
     def permuted(self) -> TensorOperator:
-        """With r31 and r32 exchanged in the radial factor and in the indices."""
+        """Return the operator with r31 and r32 exchanged in its radial factor and its indices."""
         (n32, n31, n21), (mu32, mu31, mu21) = self.powers, self.mu
         return TensorOperator(self.l2, self.l1, self.L, self.c, (n31, n32, n21), (mu31, mu32, mu21))
 
 
 def check_triangle(l1: int, l2: int, L: int) -> tuple[int, int, int]:
-    """The indices of a bipolar harmonic that exists."""
+    """Return (l1, l2, L) as integers, refusing indices that no bipolar harmonic has."""
     l1, l2 = whole(l1, "l1", 0, MAX_L), whole(l2, "l2", 0, MAX_L)
     L = whole(L, "L", 0, 2 * MAX_L)
     if not abs(l1 - l2) <= L <= l1 + l2:

@@ -14,7 +14,7 @@ GROUND_DIGITS = 10  # of a ground state that energies count from
 
 
 class Pole(NamedTuple):
-    """The position and the width when the basis had this size."""
+    """A pole records a resonance's position and width when the basis had this size."""
 
     size: int
     energy: Decimal
@@ -23,7 +23,7 @@ class Pole(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Resonance:
-    """A pole at energy - i width / 2, in hartree. Neither number is a bound.
+    """A resonance is a pole at energy - i width / 2, in hartree. Neither number is a bound.
 
     A width that is not `resolved` is 0, and `width_uncertainty` is then its upper limit.
     `state.root` means nothing. `shell` is that of the heavy pair, if the level was named by it,
@@ -56,7 +56,7 @@ class Resonance:
 
     @property
     def pole(self) -> complex:
-        """The complex energy, with the width as computed even if it is not resolved."""
+        """Return the complex energy, with the width as computed even if it is not resolved."""
         return complex(self.energy, -float(self.history[-1].width) / 2)
 
     @property
@@ -78,7 +78,7 @@ Interval = tuple[Decimal, Decimal]
 
 
 class Resonances(list[Resonance]):
-    """The resonances of a `window`, in rising order.
+    """This list holds the resonances of a `window`, an interval of energy, in rising order.
 
     `unsearched` lists the parts of the window that may hold others, and `notes` say why. The search
     has `settled` if there is no such part. An older file may not say, and gives None.

@@ -15,13 +15,15 @@ from .system import System
 
 
 class Step(NamedTuple):
-    """The energy when the basis had this size."""
+    """A step records the energy when the basis had this size."""
 
     size: int
     energy: Decimal
 
 
 class _Position(NamedTuple):
+    """These are the four items that a `Progress` unpacks to."""
+
     stage: str
     size: int
     energy: float
@@ -29,13 +31,16 @@ class _Position(NamedTuple):
 
 
 class Progress(_Position):
-    """It unpacks to four items. `seconds_left` is a rough forecast, and infinite without one."""
+    """A report from a running solve unpacks to (stage, size, energy, uncertainty).
+
+    `seconds_left` is a rough forecast, and is infinite if there is none.
+    """
 
     seconds_left: float = math.inf
 
 
 class Estimate(NamedTuple):
-    """A value and how far it may be from the exact one."""
+    """An estimate is a value, and how far that may be from the exact one."""
 
     value: Decimal
     uncertainty: Decimal
@@ -46,7 +51,7 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A state's energy in hartree, an upper bound, and its normalised function.
+    """A result holds a state's energy in hartree, an upper bound, and its normalised function.
 
     `order[i]` is the place, from 0, at which the caller listed particle i of `system`.
     """
@@ -69,7 +74,7 @@ class Result:
     basis: Basis = field(repr=False)
     coefficients: tuple[Decimal, ...] = field(repr=False)
     history: tuple[Step, ...] = field(repr=False)
-    words: int = 2  # of float64, in the arithmetic that it ended in
+    words: int = 2  # float64 values to a number, in the arithmetic that the solve ended in
 
     @property
     def size(self) -> int:
@@ -77,7 +82,7 @@ class Result:
 
     @property
     def binding_energy(self) -> Decimal:
-        """The threshold less the energy."""
+        """Return the threshold less the energy."""
         if self.threshold.is_infinite():
             return self.threshold
         return to_decimal(Fraction(self.threshold) - Fraction(self.energy), held_digits(self.words))
@@ -102,7 +107,10 @@ class Interrupted(KeyboardInterrupt):
 
 
 class _InterruptedInPool(Interrupted, Exception):
-    """A pool's worker hands on only an Exception. Anything else kills it, and the pool hangs."""
+    """This is the form that `Interrupted` takes in a worker of a multiprocessing pool.
+
+    Such a worker hands on only an Exception. Anything else kills it, and the pool hangs.
+    """
 
 
 class NotSaved(BipolarError):

@@ -15,9 +15,10 @@ MAX_ROOT = 60
 
 @dataclass(frozen=True)
 class State:
-    """Angular momentum, parity, exchange symmetry of the spatial function, and root from 0.
+    """A state is named by its angular momentum, parity, exchange symmetry and root.
 
-    The parity defaults to the natural one, (-1)^L. With `exchange=None` no symmetry is imposed.
+    The exchange symmetry is that of the spatial function; with `exchange=None` none is imposed. The
+    root counts the levels of one symmetry from 0. The parity defaults to the natural one, (-1)^L.
     """
 
     L: int = 0
@@ -39,21 +40,25 @@ class State:
 
     @property
     def natural(self) -> bool:
+        """Return whether the parity is (-1)^L."""
         return (self.parity == "odd") == (self.L % 2 == 1)
 
     @property
     def exchange_sign(self) -> int:
-        """+1, -1, or 0 where no symmetry is imposed."""
+        """Return +1 if symmetric, -1 if antisymmetric, or 0 where no symmetry is imposed."""
         return {None: 0, "symmetric": 1, "antisymmetric": -1}[self.exchange]
 
     @property
     def channels(self) -> list[Channel]:
-        """The complete set of (l1, l2)."""
+        """Return the complete set of (l1, l2): l1 + l2 = L, or L + 1 for unnatural parity."""
         least = 0 if self.natural else 1
         return [(l1, self.L + least - l1) for l1 in range(least, self.L + 1)]
 
     def check(self, system: System, *, anywhere: bool = False) -> None:
-        """Exchange symmetry needs a like pair: particles 1 and 2, unless it may be `anywhere`."""
+        """Refuse exchange symmetry in a system that has no like pair.
+
+        The pair must be particles 1 and 2, unless it may be `anywhere`.
+        """
         if not self.exchange or system.has_like_pair:
             return
         if system.like_pair_first is None:

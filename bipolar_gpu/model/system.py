@@ -1,4 +1,7 @@
-"""Three particles and the forces between them."""
+"""Three particles and the forces between them.
+
+A like pair is two particles whose exchange leaves the Hamiltonian unchanged.
+"""
 
 from __future__ import annotations
 
@@ -14,9 +17,8 @@ from .potential import PAIRS, WIDE, Potential, TensorOperator, three
 
 # Distance d (r32, r31, r21) joins the two particles other than particle d, counted from 0.
 MEMBERS = ((2, 1), (2, 0), (1, 0))
-HAS_SHELLS = (
-    50  # an attracting pair this many times as heavy as the third particle keeps its shell n
-)
+# An attracting pair this many times as heavy as the third particle keeps its shell n.
+HAS_SHELLS = 50
 MASS_RANGE = Decimal("1e-6"), Decimal("1e12")
 CHARGE_RANGE = Decimal("1e-6"), Decimal("1e6")
 
@@ -40,7 +42,7 @@ def _charge(value: Number, number: int) -> Decimal:
 
 @dataclass(frozen=True, init=False)
 class System:
-    """Masses (electron masses, exact as typed) and charges of particles 1, 2 and 3.
+    """A system has the masses (electron masses, exact as typed) and charges of particles 1 to 3.
 
     Each pair has its Coulomb potential, times exp(-screening r), unless `potentials` gives
     another under its key "32", "31" or "21". `couplings` are scalar operators added to H.
@@ -90,12 +92,12 @@ class System:
         return tuple(Fraction(0) if m.is_infinite() else 1 / Fraction(m) for m in self.masses)
 
     def reduced_mass(self, distance: int) -> Fraction:
-        """Of the pair at that distance."""
+        """Return the reduced mass of the pair at distance 0, 1 or 2: r32, r31 or r21."""
         i, j = MEMBERS[distance]
         return 1 / (self.inverse_masses[i] + self.inverse_masses[j])
 
     def outer_mass(self, particle: int) -> Fraction:
-        """The reduced mass of one particle against the other two."""
+        """Return the reduced mass of one particle, counted from 0, against the other two."""
         pair = [self.masses[i] for i in MEMBERS[particle]]
         fixed = any(m.is_infinite() for m in pair)
         inverse = Fraction(0) if fixed else 1 / (Fraction(pair[0]) + Fraction(pair[1]))
@@ -107,7 +109,7 @@ class System:
 
     @property
     def has_like_pair(self) -> bool:
-        """Whether exchanging particles 1 and 2 leaves the Hamiltonian unchanged."""
+        """Return whether exchanging particles 1 and 2 leaves the Hamiltonian unchanged."""
         return (
             self.masses[0] == self.masses[1]
             and self.potentials[0] == self.potentials[1]
@@ -116,7 +118,7 @@ class System:
 
     @property
     def like_pair_first(self) -> tuple[int, ...] | None:
-        """An order for `permuted` that makes a like pair particles 1 and 2, if there is one."""
+        """Return an order for `permuted` that makes a like pair particles 1 and 2, or None."""
         orders = [(0, 1, 2)] if self.couplings else [(0, 1, 2), (0, 2, 1), (1, 2, 0)]
         for order in orders:
             i, j, _ = order
@@ -125,7 +127,10 @@ class System:
         return None
 
     def permuted(self, order: Sequence[int]) -> System:
-        """The same system with old particle order[i] as particle i. Couplings pin particle 3."""
+        """Return the system renumbered so that its particle order[i] becomes particle i.
+
+        If there are couplings, particle 3 must keep its place.
+        """
         swapped = order[0] > order[1]
         return System(
             [self.masses[i] for i in order],
@@ -136,7 +141,7 @@ class System:
         )
 
     def screened(self, mu: Number) -> System:
-        """The same Coulomb system with every potential times exp(-mu r)."""
+        """Return this Coulomb system with every potential multiplied by exp(-mu r)."""
         if self != System(self.masses, self.charges):
             raise InputError("screening applies to plain Coulomb systems; put mu in the potentials")
         return System(self.masses, self.charges, screening=mu, name=self.name)

@@ -35,14 +35,14 @@ _EXAMPLES = "give hartree, or add a unit, as in 1.96eV, 474THz, 15800cm-1 or 633
 
 
 class Energy(NamedTuple):
-    """An energy in hartree, and the text that gave it if that had a unit."""
+    """An energy is held in hartree, with the text that gave it if that had a unit."""
 
     hartree: Decimal
     typed: str | None = None
 
     @property
     def is_excitation(self) -> bool:
-        """Whether it counts from the ground state, as a positive energy with a unit does."""
+        """Return whether it counts from the ground state: it has a unit and is not negative."""
         return self.typed is not None and self.hartree >= 0
 
 

@@ -19,7 +19,7 @@ _PLACES = Decimal("1e-6")  # electron masses; no tabulated mass is known better
 
 @cache
 def element_words() -> dict[str, int]:
-    """Every symbol and name, in lower case, with its Z."""
+    """Return the Z of every element by its symbol and by its name, both in lower case."""
     import periodictable
 
     words = {symbol.lower(): z for z, symbol in SYMBOLS.items()}
@@ -49,10 +49,11 @@ def commonest_isotope(charge: float) -> str | None:
 
 
 def nuclear_mass(z: int, a: int) -> str:
-    """In electron masses: CODATA's, or the atom's (AME 2020) less its electrons.
+    """Return the mass of a nucleus in electron masses, as decimal text.
 
-    Their binding energy is added back by the fit of Lunney, Pearson and Thibault, Rev. Mod.
-    Phys. 75, 1021 (2003), equation A4.
+    It is CODATA's value if there is one, and otherwise the atom's mass (AME 2020) less its
+    electrons. Their binding energy is added back by the fit of Lunney, Pearson and Thibault, Rev.
+    Mod. Phys. 75, 1021 (2003), equation A4.
     """
     if (z, a) in CODATA:
         return MASSES[CODATA[z, a]]

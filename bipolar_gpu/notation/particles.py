@@ -20,7 +20,10 @@ _LIGHTEST_NUCLEUS = 1800  # electron masses
 
 
 def _lepton(mass: Decimal, charge: Decimal) -> tuple[Particle, Decimal] | None:
-    """Return the electron, positron or muon that is nearly this, and its exact mass."""
+    """Return the electron, positron or muon of this charge and about this mass, or None.
+
+    The particle comes with its exact mass.
+    """
     proton = float(constants.MASSES["p"])
     for key, anomaly in (("e", constants.ANOMALY), ("mu", constants.MUON_ANOMALY)):
         exact = Decimal(constants.MASSES[key])
@@ -36,7 +39,10 @@ def _lepton(mass: Decimal, charge: Decimal) -> tuple[Particle, Decimal] | None:
 
 
 def _baryon(mass: Decimal, charge: Decimal) -> tuple[Particle, Decimal] | None:
-    """Return the nucleus or antiproton that is nearly this, and its exact mass."""
+    """Return the nucleus or antiproton of this charge and about this mass, or None.
+
+    The particle comes with its exact mass.
+    """
     z, a = abs(int(charge)), round(float(mass) / float(constants.ATOMIC_MASS_UNIT))
     if (
         charge != int(charge)

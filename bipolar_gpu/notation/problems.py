@@ -1,4 +1,7 @@
-"""A problem as calls, the command line and job files spell it: by names, or number by number."""
+"""Read a problem, which is a system and a state, from a call, a command line or a job file.
+
+Each may be given by name, or number by number. The name of a state, such as 2^1P, is its label.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -28,6 +31,10 @@ def read_problem(
     *,
     resonant: bool = False,
 ) -> tuple[System, State]:
+    """Return the system, with any screening, and the state, checked against each other.
+
+    With `resonant`, a configuration in the continuum is accepted and stands for its symmetry.
+    """
     system = _as_system(system)
     if screening is not None:
         system = system.screened(screening)
@@ -42,7 +49,10 @@ def read_problem(
 
 
 class Resonant(NamedTuple):
-    """A symmetry, and the heavy pair's shell or the molecule's vibration if one was named."""
+    """A resonance's problem has a system and a symmetry, and may name one level.
+
+    That level is given by the heavy pair's `shell` n, or by the molecule's `vibration` v.
+    """
 
     system: System
     state: State
@@ -77,7 +87,10 @@ def label_notes(label: State | str, system: System) -> tuple[str, ...]:
 
 
 def read_system(name: str | None, masses: Any, charges: Any) -> System:
-    """Masses or charges given beside a name replace its own."""
+    """Return the system with this name, or with these masses and charges.
+
+    Masses or charges given beside a name replace its own.
+    """
     if name is None:
         if masses is None or charges is None:
             raise InputError("the system is missing; give a name such as He, or masses and charges")
@@ -99,7 +112,10 @@ def read_state(
     root: Any,
     check: Callable = read_problem,
 ) -> State | str:
-    """A label is returned as it is, once `check` has read it."""
+    """Return the state that the quantum numbers give, or the label if there is one instead.
+
+    A label is returned as text, once `check` has read it without an error.
+    """
     if label is not None:
         if any(value is not None for value in (L, parity, exchange, root)):
             raise InputError(
@@ -118,7 +134,11 @@ def read_state(
 def read_words(
     words: list[str] | None, masses: Any, charges: Any, screening: Number | None, **numbers: Any
 ) -> tuple[System, State | str]:
-    """A command's arguments. Unquoted, a name or a label may take several: Li II 1s2p 1P."""
+    """Return the system and the state that a command's arguments spell.
+
+    Unquoted, a name or a label may take several arguments, as in Li II 1s2p 1P, so the places to
+    divide them are tried in turn.
+    """
     words = words or []
     # The name is as short as will do; with masses and charges, there may be none.
     least = 0 if not words or (None not in (masses, charges) and numbers["L"] is None) else 1

@@ -19,12 +19,16 @@ _KEYS = {"V": "v", "Ν": "v", "L": "L", "J": "L", "N": "L"}  # the second is a G
 
 
 def _rovibrational(system: System, v: int = 0, L: int = 0) -> State:
+    """Return a molecule's level (v, L); a like pair has the exchange sign (-1)^L."""
     exchange = ("antisymmetric" if L % 2 else "symmetric") if system.like_pair_first else None
     return State(L, exchange=exchange, root=v)
 
 
 def _plain(label: str) -> str:
-    """Superscripts and subscripts as ^ and _, without TeX's braces."""
+    """Return the label in plain characters, without TeX's braces.
+
+    A superscript count or multiplicity gains a ^, and a degree sign or * for odd parity becomes o.
+    """
     text = re.sub(r"\\,|[{}$]", "", label[:100].strip())
     text = re.sub(r"(?<=[a-z])([¹²])", r"^\1 ", text)  # a count of electrons
     text = re.sub(r"(?<=\d)([¹³])", r"^\1", text)
@@ -32,7 +36,10 @@ def _plain(label: str) -> str:
 
 
 def parse_shell(label: str, system: System) -> tuple[State, int] | None:
-    """n=34,L=32, or (34,32) if n is the greater: the shell of a heavy pair that attracts."""
+    """Return the symmetry and the shell n of a heavy pair that attracts, or None.
+
+    The label is written n=34,L=32, or (34,32) if n is the greater. Any other label gives None.
+    """
     text = _plain(label)
     if (match := _LEVEL.fullmatch(text)) and match[3] and {match[1], match[3]} in _SHELL_KEYS:
         n, L = (int(match[i]) for i in ((2, 4) if match[1] == "n" else (4, 2)))
@@ -50,6 +57,7 @@ def parse_shell(label: str, system: System) -> tuple[State, int] | None:
 
 
 def _has_heavy_atom(system: System) -> bool:
+    """Return whether the two heaviest particles attract, and far outweigh the third."""
     first, second, light = sorted(range(3), key=lambda i: -system.masses[i])
     attract = system.charges[first] * system.charges[second] < 0
     return attract and system.masses[second] > HAS_SHELLS * system.masses[light]
@@ -77,6 +85,10 @@ def other_reading(label: object, system: System) -> tuple[str, ...]:
 
 
 def parse_state(label: str, system: System, *, resonant: bool = False) -> State:
+    """Return the state that an atomic term, a configuration or a molecular level names.
+
+    With `resonant`, a configuration in the continuum is accepted and stands for its symmetry.
+    """
     if _has_heavy_atom(system) and parse_shell(label, system):
         raise InputError(
             f"{shown(label)} names a resonance, which `bipolar resonance` finds; "
@@ -107,7 +119,7 @@ def parse_state(label: str, system: System, *, resonant: bool = False) -> State:
 
 
 def describe_state(state: State, system: System) -> str | None:
-    """The label that a physicist would give the state, if it has one."""
+    """Return the label that a physicist would give the state, or None if it has none."""
     if is_atom(system):
         return describe_term(state) if state.exchange and len(LETTERS) > state.L else None
     if state == _rovibrational(system, state.root, state.L):

@@ -23,14 +23,17 @@ Entry = tuple[tuple[str, str, str], tuple[int, int, int]]
 
 
 def _ion(z: int, a: int | None) -> tuple[str, Entry]:
-    """Two electrons around the nucleus with mass number a, or an infinitely heavy one."""
+    """Return the name and the entry of the two-electron ion with this Z and mass number.
+
+    Without a mass number, the nucleus is infinitely heavy.
+    """
     mass = "inf" if a is None else nuclear_mass(z, a)
     return ion_name(z, a), (("1", "1", mass), (-1, -1, z))
 
 
 @cache
 def entries() -> dict[str, Entry]:
-    """Name -> (masses, charges), the helium-like ions last."""
+    """Return each listed system's entry, (masses, charges), by name; helium-like ions come last."""
     muon = MASSES["mu"]
     table: dict[str, Entry] = {
         "Ps-": (("1", "1", "1"), (-1, -1, 1)),
@@ -49,7 +52,10 @@ def entries() -> dict[str, Entry]:
 
 
 def _listed(text: str) -> str | None:
-    """The entry that lower-case text spells, with a molecule's nuclei in either order."""
+    """Return the known name that lower-case text spells, or None.
+
+    A molecule's nuclei may come in either order.
+    """
     if match := re.fullmatch(r"([123])h(?:([123])h|2)\+", text):  # by mass numbers: 1H2H+, 2H2+
         text = "".join("hdt"[int(a) - 1] for a in (match[1], match[2] or match[1])) + "+"
     if match := re.fullmatch(r"([hdt])([hdt])\+", text):
@@ -65,6 +71,7 @@ def _listed(text: str) -> str | None:
 
 
 def _numeral(number: int) -> str:
+    """Return the Roman numeral in lower case."""
     text = ""
     for letters, value in _NUMERALS:
         times, number = divmod(number, value)
@@ -73,7 +80,10 @@ def _numeral(number: int) -> str:
 
 
 def _charges(z: int) -> list[str]:
-    """The ways to say that an element has two electrons. H-1 is left out: it names an isotope."""
+    """Return the ways to write the charge of an element's two-electron ion.
+
+    H-1 is left out, because it names an isotope.
+    """
     if z == 1:
         return ["-", "1-"]
     charge = z - 2
@@ -81,7 +91,7 @@ def _charges(z: int) -> list[str]:
 
 
 def _ions(text: str) -> Iterator[tuple[int, int | None]]:
-    """Each (Z, mass number) of a two-electron ion that the text can stand for."""
+    """Yield each (Z, mass number) of a two-electron ion that the text can stand for."""
     like, text = re.fullmatch(r"(he(?:lium)?-?like)?(.*)", text).groups()  # type: ignore[union-attr]
     for word, z in element_words().items():
         if word not in text:
@@ -97,7 +107,10 @@ def _ions(text: str) -> Iterator[tuple[int, int | None]]:
 
 
 def _refusal(name: str, text: str) -> InputError:
-    """A hint mends only the spelling of an element: it keeps the isotope and the charge."""
+    """Return the error for an unknown name, with a hint where there is one.
+
+    A hint mends only the spelling of an element: it keeps the isotope and the charge.
+    """
     hint = ""
     if match := re.fullmatch(r"(\d*)([a-z]+)([-+\d]*)", text):
         words = element_words()
@@ -114,7 +127,7 @@ def _refusal(name: str, text: str) -> InputError:
 
 
 def named_system(name: str) -> System:
-    """The system that a name such as He, Li II, 7Li+, helium-4, Ps-, HD+ or dtmu stands for."""
+    """Return the system that a name such as He, Li II, 7Li+, helium-4, Ps-, HD+ or dtmu means."""
     text = plain_signs(unicodedata.normalize("NFKC", name[:100])).lower().replace("μ", "mu")
     # Spaces, brackets and TeX mean nothing, but where they part two numbers, as in Li-7 1+.
     marks = r"(?:[\s^_{}$()\[\]]|\\(?=mu))+"

@@ -25,6 +25,8 @@ _LIKE_ORBITALS = re.compile(r"2p\^?2\s*\^?(\d)\s*([a-z])([eo]?)")  # a term in l
 
 
 class Orbital(NamedTuple):
+    """An orbital is one electron's shell n and angular momentum l."""
+
     n: int
     l: int
 
@@ -33,12 +35,13 @@ class Orbital(NamedTuple):
 
 
 def is_atom(system: System) -> bool:
-    """Whether a like pair moves about a third particle that is no lighter."""
+    """Return whether a like pair moves about a third particle that is no lighter."""
     order = system.like_pair_first
     return order is not None and system.masses[order[0]] <= system.masses[order[2]]
 
 
 def _state(L: int, spin: int, parity: str | None, root: int = 0) -> State:
+    """Return the state of a term. `spin` is the multiplicity: a singlet is symmetric in space."""
     return State(L, parity, "symmetric" if spin == 1 else "antisymmetric", root)
 
 
@@ -47,19 +50,24 @@ def _core(state: State) -> Orbital:
 
 
 def _lowest_shell(state: State) -> int:
-    """Two electrons in one orbital, 1s^2 or 2p^2, allow only one of the two spins."""
+    """Return the outer electron's shell n in the lowest level of the state's symmetry.
+
+    Two electrons in one orbital, 1s^2 or 2p^2, allow only one of the two spins. The series of the
+    other spin starts one shell higher.
+    """
     excluded = (0, -1) if state.natural else (1, 1)
     return state.L + 1 + ((state.L, state.exchange_sign) == excluded)
 
 
 def _name(state: State) -> str:
+    """Return the term symbol, such as 2^3P, with a letter for the parity if that is unnatural."""
     parity = "" if state.natural else str(state.parity)[0]
     shell = _lowest_shell(state) + state.root
     return f"{shell}^{2 - state.exchange_sign}{LETTERS[state.L]}{parity}"
 
 
 def describe_term(state: State) -> str:
-    """The term and the configuration of an atom's state."""
+    """Return the term and the configuration of an atom's state."""
     core, outer = _core(state), Orbital(_lowest_shell(state) + state.root, state.L)
     configuration = f"{core}^2" if core == outer else f"{core}{outer}"
     fine = ", without fine structure" if state.L and state.exchange_sign < 0 else ""
@@ -67,6 +75,7 @@ def describe_term(state: State) -> str:
 
 
 def _level(lowest: State, n: int | None, label: str) -> State:
+    """Return the level with shell n in the series that starts at `lowest`; None means the first."""
     root = 0 if n is None else n - _lowest_shell(lowest)
     if root < 0:
         raise InputError(f"there is no state {label}; that series starts at {_name(lowest)}")
@@ -74,7 +83,10 @@ def _level(lowest: State, n: int | None, label: str) -> State:
 
 
 def _read_symbol(term: re.Match, label: str) -> tuple[int, int, str | None]:
-    """(L, multiplicity, parity if given). J is checked, but leaves this energy unchanged."""
+    """Return a term's L, its multiplicity, and its parity or None.
+
+    J is checked and then dropped, because the nonrelativistic energy does not depend on it.
+    """
     L, spin = LETTERS.index(term["letter"].upper()), int(term["spin"])
     if spin not in (1, 3):
         raise InputError(f"{label} has multiplicity {spin}; two electrons give 1 or 3, as in 2^3P")
@@ -87,7 +99,7 @@ def _read_symbol(term: re.Match, label: str) -> tuple[int, int, str | None]:
 
 
 def _terms_of(inner: Orbital, outer: Orbital) -> list[tuple[int, int]]:
-    """Every (L, multiplicity) that the exclusion principle allows."""
+    """Return every (L, multiplicity) that the exclusion principle allows for two orbitals."""
     ranks = range(abs(inner.l - outer.l), inner.l + outer.l + 1)
     return [(L, s) for L in ranks for s in (1, 3) if inner != outer or (L + s // 2) % 2 == 0]
 
@@ -95,6 +107,7 @@ def _terms_of(inner: Orbital, outer: Orbital) -> list[tuple[int, int]]:
 def _configured(
     orbitals: list[Orbital], term: re.Match | None, label: str, resonant: bool
 ) -> State:
+    """Return the state of a configuration and its term. A lone orbital implies a 1s core."""
     if len(orbitals) not in (1, 2):
         raise InputError(f"{label} has {len(orbitals)} electrons; give two, as in 1s2p 1P")
     if wrong := [orbital for orbital in orbitals if orbital.l >= orbital.n]:
@@ -127,7 +140,7 @@ def _match_term(text: str) -> re.Match | None:
 
 
 def _split(text: str) -> tuple[list[Orbital], str]:
-    """The electrons at the start of the text, and what follows them."""
+    """Return the orbital of each electron at the start of the text, and the text that follows."""
     if like := _LIKE_ORBITALS.fullmatch(text):
         text = f"2p^2 {like[1]}{like[2].upper()}{like[3]}"
     orbitals, counted = [], set()

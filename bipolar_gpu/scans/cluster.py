@@ -1,4 +1,7 @@
-"""Run jobs on a Dask cluster: the side of the machine that runs the scan."""
+"""Run jobs on a Dask cluster: the side of the machine that runs the scan.
+
+The workers' side is in `seats.py`. They send checkpoints back through the mailbox, a Dask queue.
+"""
 
 import contextlib
 import logging
@@ -27,6 +30,7 @@ _log = logging.getLogger("bipolar_gpu")
 
 
 def _connect(scheduler: str) -> Any:
+    """Return a Dask client of the scheduler at this address."""
     try:
         import distributed
     except ImportError:
@@ -53,7 +57,10 @@ def _cluster_failure(error: Exception) -> InputError:
 
 
 def _check_software(client: Any, workers: list[str]) -> None:
-    """Before any of our code is sent: a peer that cannot load it fails obscurely."""
+    """Refuse a scheduler or worker whose Python, Dask or bipolar-gpu differs from ours.
+
+    This runs before any of our code is sent, because a peer that cannot load it fails obscurely.
+    """
     for name, attribute in _SOFTWARE.items():
         asked = pkgutil.resolve_name, attribute
         found = client.run(*asked, workers=workers, on_error="return") if workers else {}
@@ -72,6 +79,7 @@ def _check_software(client: Any, workers: list[str]) -> None:
 def _outcomes(
     client: Any, tasks: dict[str, Task], keep: Keep, device: str | None, threads: int | None
 ) -> Outcomes:
+    """Submit the tasks, pass their checkpoints to `keep`, and yield (key, outcome) as each ends."""
     from distributed import Queue
 
     checked = set(client.nthreads())
@@ -114,7 +122,10 @@ def _outcomes(
 def run_on_cluster(
     tasks: dict[str, Task], keep: Keep, device: str | None, threads: int | None, scheduler: str
 ) -> Outcomes:
-    """The scheduler gives a dead worker's jobs to the others."""
+    """Yield each task's key with its result or error message, in the order in which they end.
+
+    The scheduler gives a dead worker's jobs to the others.
+    """
     with _connect(scheduler) as client:
         try:
             yield from _outcomes(client, tasks, keep, device, threads)

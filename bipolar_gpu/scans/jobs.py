@@ -1,4 +1,8 @@
-"""Read a job file, and expand its grids."""
+"""Read a job file, and expand its grids.
+
+A key whose value is a list of choices is an axis. A grid is every combination of the values on its
+axes, and each combination is one job.
+"""
 
 import difflib
 import hashlib
@@ -39,16 +43,18 @@ KEYS = (
 
 
 def _spelt(energy: Energy) -> str:
+    """Return an energy as it was typed if it had a unit, and otherwise in hartree."""
     return energy.typed or text(energy.hartree)
 
 
 @dataclass(frozen=True)
 class Job:
-    """One point of a grid. Its values are checked only by `problem`, so a bad one fails alone."""
+    """A job is one point of a grid. Its values are checked on use, so a bad one fails alone."""
 
     settings: dict[str, Any]
 
     def screening(self) -> Decimal:
+        """Return mu of exp(-mu r), given as `screening` or as 1 / `screening_length`."""
         if "screening_length" not in self.settings:
             return exact(self.settings.get("screening", 0), "screening")
         length = exact(self.settings["screening_length"], "screening_length", infinite=True)
@@ -57,6 +63,7 @@ class Job:
         return Context(prec=50).divide(1, length) if length.is_finite() else Decimal(0)
 
     def problem(self) -> tuple[System, State, Request]:
+        """Return the job's system, state and request, raising InputError for a bad setting."""
         get = self.settings.get
         system = read_system(get("system"), get("masses"), get("charges"))
         masses, charges = (
@@ -90,7 +97,10 @@ class Job:
         return *read_problem(system, state), request
 
     def _question(self, system: System) -> dict[str, Any]:
-        """What is asked about resonances; nothing for a bound state."""
+        """Return which resonances are sought, under the key "near", "between" or "level".
+
+        The dictionary is empty for a bound state.
+        """
         get, asked = self.settings.get, {}
         if "near" in self.settings:
             asked["near"] = _spelt(read_energy(get("near"), "near"))
@@ -114,7 +124,7 @@ class Job:
         return self._question(self.problem()[0])
 
     def fingerprint(self) -> str:
-        """The same for the same calculation, wherever it stands in the file."""
+        """Return a hash that names the calculation, wherever the job stands in the file."""
         system, state, request = self.problem()
         content: tuple = system_record(system) | {"name": None}, asdict(state), asdict(request)
         if self.question:
@@ -123,6 +133,7 @@ class Job:
 
 
 def _axes(table: dict[str, Any], where: str) -> dict[str, list]:
+    """Return a TOML table with each value as a list of choices; errors call the table `where`."""
     axes = {}
     for key, value in table.items():
         if key not in KEYS:
@@ -148,7 +159,10 @@ def _axes(table: dict[str, Any], where: str) -> dict[str, list]:
 
 
 def read_jobs(path: FilePath) -> list[Job]:
-    """Keys at the top are defaults; each [[job]] is the grid of all its lists."""
+    """Return the jobs of a TOML file.
+
+    Keys at the top are defaults, and each [[job]] is the grid of all its lists.
+    """
     name = os.fspath(path)
     try:
         content = tomllib.loads(read_text(path, 1 << 22), parse_float=Decimal)

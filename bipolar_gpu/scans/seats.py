@@ -1,6 +1,7 @@
-"""A cluster's worker takes its share of its host: cores, memory and a card.
+"""Work out a cluster worker's share of its host: cores, memory and a graphics card.
 
-The share is worked out before each job, since workers come and go.
+A seat describes what one worker may use. The share follows from all the seats on the host, and is
+worked out before each job, since workers come and go.
 """
 
 import contextlib
@@ -25,7 +26,10 @@ _USABLE = 0.8  # of a worker's memory limit: Dask pauses it there, and soon kill
 
 
 class Seat(NamedTuple):
-    """What a worker may use. Workers with the same `allotment` are under one limit."""
+    """A seat is what a worker may use, and `slots` is how many jobs it runs at once.
+
+    Workers with the same `allotment` are under one limit.
+    """
 
     host: str
     cards: str | None
@@ -47,7 +51,10 @@ def _seat(dask_worker: Any) -> Seat:
 
 
 def share_of_cores(own: Seat, seats: list[Seat], limit: int) -> int:
-    """A pinned worker shares only with those pinned to the same cores."""
+    """Return the threads for one job: its share of the cores and of the allotment's `limit`.
+
+    A worker that is pinned to some cores shares only with those that may use any of them.
+    """
     near = [seat for seat in seats if seat.host == own.host and seat.cores & own.cores]
     together = sum(seat.slots for seat in near if seat.allotment == own.allotment)
     return max(1, min(len(own.cores) // sum(seat.slots for seat in near), limit // together))
@@ -60,7 +67,10 @@ def _neighbours(address: str, dask_scheduler: Any) -> list[str]:
 
 
 def _rank(address: str, rivals: list[str], dask_scheduler: Any) -> int:
-    """The lowest rank that no rival holds. The scheduler keeps it while the worker lives."""
+    """Return the worker's rank: the lowest that no rival for the same cards held when it asked.
+
+    The scheduler keeps the rank while the worker lives.
+    """
     ranks = dask_scheduler.extensions.setdefault("bipolar-gpu ranks", {})
     if address not in ranks:
         taken = {ranks.get(rival) for rival in rivals}

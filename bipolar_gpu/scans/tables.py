@@ -43,7 +43,7 @@ _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
 
 
 def _row(job: Job, outcome: Result | Resonance | str | None, file: str | None = None) -> Row:
-    """The outcome is a result, an error message, or None while the job waits."""
+    """Return a job's row. The outcome is a result, an error message, or None while it waits."""
     row: Row = dict.fromkeys(COLUMNS)
     row |= {
         key: str(job.settings[key]) for key in ("label", "system", "state") if key in job.settings
@@ -77,7 +77,10 @@ def _row(job: Job, outcome: Result | Resonance | str | None, file: str | None = 
 
 
 def rows_of(job: Job, outcome: Saved | str | None, file: str | None = None) -> list[Row]:
-    """One row; but a window has one for each resonance. `error` also says why a job fell short."""
+    """Return a job's rows: one, or for a window of energy one for each resonance found.
+
+    The column `error` also says why a job fell short.
+    """
     if not isinstance(outcome, Resonances):
         return [_row(job, outcome, file)]
     rows = [_row(job, each, file) for each in outcome]
@@ -94,7 +97,7 @@ def as_json(rows: list[Row]) -> str:
 
 
 def as_csv(rows: list[Row]) -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Return the rows as CSV. Text that a spreadsheet would run gets a leading apostrophe."""
     stream = io.StringIO()
     writer = csv.DictWriter(stream, COLUMNS)
     writer.writeheader()
@@ -105,6 +108,7 @@ def as_csv(rows: list[Row]) -> str:
 
 
 def _latex_text(value: object) -> str:
+    """Return a value escaped for LaTeX, or typeset if it is a term such as 2^1P."""
     content = "" if value is None else str(value)
     if term := re.fullmatch(r"(\d+)\^([13])([A-Z])([eo]?)", content):
         return "${}\\,^{}\\mathrm{{{}}}^{{\\mathrm{{{}}}}}$".format(*term.groups())
@@ -117,7 +121,10 @@ def _latex_number(number: str) -> str:
 
 
 def as_latex(rows: list[Row]) -> str:
-    """The columns that tell the rows apart, and the energies to the digits that are backed."""
+    """Return a LaTeX table of the energies, to the digits that their uncertainties support.
+
+    Of the inputs, it shows the names and the columns that tell the rows apart.
+    """
     unlabelled = any(row["state"] is None and row["L"] is not None for row in rows)
     keys = [key for key in ("label", "system", "state") if any(row[key] for row in rows)]
     for key in (

@@ -1,4 +1,7 @@
-"""Run jobs in this process."""
+"""Run jobs in this process.
+
+A job's outcome is its result, or the message of the error that stopped it.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
@@ -19,13 +22,14 @@ CHECKPOINT_SECONDS = 3.0  # a shorter job costs less to repeat than to save
 
 
 class Task(NamedTuple):
-    """A job, and its checkpoint from an earlier run if it has one."""
+    """A task is a job, with its checkpoint from an earlier run if it has one."""
 
     job: Job
     checkpoint: Saved | None = None
 
 
 def describe_failure(error: BaseException) -> str:
+    """Return an error's message, after the name of its type unless it is a BipolarError."""
     return str(error) if isinstance(error, BipolarError) else f"{type(error).__name__}: {error}"
 
 
@@ -58,5 +62,6 @@ def attempt(task: Task, keeper: Keeper, device: str | None, threads: int | None)
 def run_locally(
     tasks: dict[str, Task], keep: Keep, device: str | None, threads: int | None
 ) -> Outcomes:
+    """Run the tasks in turn, and yield the key and the outcome of each."""
     for key, task in tasks.items():
         yield key, attempt(task, Keeper(partial(keep, key), CHECKPOINT_SECONDS), device, threads)

@@ -24,7 +24,7 @@ _MARKS = (
 
 
 def _resolved(path: FilePath) -> Path:
-    """Through any link, so that replacing the file keeps the link."""
+    """Return the path with its links followed, so that replacing the file keeps the link."""
     return Path(os.path.realpath(os.path.expanduser(path)))
 
 
@@ -36,11 +36,15 @@ def _cannot_write(path: FilePath, cause: object) -> InputError:
 
 
 def _draft(target: Path) -> Path:
+    """Return a random hidden name beside the target, for a file that is still being written."""
     return target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
 
 
 def _replace(draft: Path, target: Path, path: FilePath) -> None:
-    """Windows refuses while the file is open: briefly in a virus scanner, or in a spreadsheet."""
+    """Rename the draft over the target, trying again after a refusal.
+
+    Windows refuses while the file is open: briefly in a virus scanner, or in a spreadsheet.
+    """
     for pause in _PAUSES:
         time.sleep(pause)
         with contextlib.suppress(PermissionError):
@@ -52,6 +56,7 @@ def _replace(draft: Path, target: Path, path: FilePath) -> None:
 
 
 def check_writable(path: FilePath) -> None:
+    """Raise InputError unless a file can be written at this path. Nothing is left behind."""
     try:
         target = _resolved(path)
         if os.fspath(path).endswith(("/", os.sep)) or (target.exists() and not target.is_file()):
@@ -67,7 +72,7 @@ def check_writable(path: FilePath) -> None:
 
 @contextlib.contextmanager
 def replacing(path: FilePath) -> Iterator[BinaryIO]:
-    """Write beside the file, flush to the disk, then rename over it."""
+    """Yield a stream to a draft beside the file; then flush it to the disk and rename it over."""
     check_writable(path)
     target = _resolved(path)
     draft = _draft(target)
@@ -92,7 +97,10 @@ def write_text(path: FilePath, text: str) -> None:
 
 
 def read_text(path: FilePath, limit: int) -> str:
-    """UTF-8, or UTF-16 or UTF-32 as Windows saves them, with any line ends."""
+    """Return the text of a file of at most `limit` bytes, with its line ends as newlines.
+
+    The file may be UTF-8, or UTF-16 or UTF-32 as Windows saves them.
+    """
     name = os.fspath(path)
     try:
         with open(os.path.expanduser(path), "rb") as stream:

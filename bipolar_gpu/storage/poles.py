@@ -1,4 +1,4 @@
-"""Resonances as plain data, and back."""
+"""Convert resonances to records, which are dictionaries that JSON can hold, and back."""
 
 from decimal import Decimal
 from typing import Any
@@ -13,7 +13,7 @@ _REQUEST = "digits", "seed"
 
 
 def summary(found: Resonance | Resonances, *, whole: bool = False) -> dict[str, Any]:
-    """Unless `whole`, without the functions."""
+    """Return the record of a resonance or a list of them; only a `whole` one has the basis."""
     record = records.problem_record(found)
     record["ground"] = None if found.ground is None else text(found.ground)
     if isinstance(found, Resonances):
@@ -52,7 +52,10 @@ def _optional(record: dict, key: str) -> Decimal | None:
 
 
 def _read_question(record: dict) -> dict[str, Any]:
-    """An older file has none of these keys, and only a note if its search had not settled."""
+    """Return the fields that say what a resonance's search was asked, and whether it settled.
+
+    An older file has none of these keys, and only a note if its search had not settled.
+    """
     settled = not any(str(note).startswith("The search did not settle") for note in record["notes"])
     record = {"vibration": None, "settled": settled} | record
     vibration = record["vibration"]

@@ -1,4 +1,7 @@
-"""The parts that every kind of saved result has, as plain data and back."""
+"""Convert the parts that all saved results share to records, and back.
+
+A record is a dictionary that JSON can hold. Exact numbers are kept in it as decimal text.
+"""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -15,10 +18,12 @@ _EXPONENTS = ("alpha", "beta", "gamma")
 
 
 def text(number: Decimal) -> str:
+    """Return a decimal as files spell it: every digit, a lower-case e, and inf for infinity."""
     return str(number).replace("Infinity", "inf").replace("E", "e")
 
 
 def typed(record: dict, key: str, *kinds: type) -> Any:
+    """Return a record's value, refusing it unless its type is exactly one of `kinds`."""
     if type(record[key]) not in kinds:
         raise InputError(f"{key} is {shown(record[key])}")
     return record[key]
@@ -29,6 +34,7 @@ def number(record: dict, key: str, *, infinite: bool = False) -> Decimal:
 
 
 def system_record(system: System) -> dict[str, Any]:
+    """Return a system's record, with its potentials only if they are not plain Coulomb ones."""
     record: dict[str, Any] = {
         "name": system.name,
         "masses": [text(mass) for mass in system.masses],
@@ -62,6 +68,7 @@ def read_problem(record: dict) -> tuple[System, State]:
 
 
 def function_records(basis: Basis) -> Iterator[dict[str, Any]]:
+    """Yield a record for each basis function; only a complex one has keys for imaginary parts."""
     columns = basis.channels.tolist(), basis.exponents.tolist(), basis.imaginary
     for (l1, l2), exponents, imaginary in zip(*columns, strict=True):
         named = dict(zip(_EXPONENTS, exponents, strict=True))
@@ -73,7 +80,7 @@ def function_records(basis: Basis) -> Iterator[dict[str, Any]]:
 
 
 def read_basis(record: dict, state: State, frame: str) -> tuple[Basis, tuple[int, ...]]:
-    """The functions, and the order of the particles."""
+    """Return a record's basis, checked, and the order of its particles, counted from 0."""
     functions = record["basis"]
     exponents = [
         [complex(typed(f, name, float, int), f.get(f"{name}_imag", 0)) for name in _EXPONENTS]
@@ -89,7 +96,7 @@ def read_basis(record: dict, state: State, frame: str) -> tuple[Basis, tuple[int
 
 
 def run_record(result: Any) -> dict[str, Any]:
-    """How a result was reached."""
+    """Return the record of how a result was reached."""
     return {
         "size": result.size,
         "digits": result.digits,
@@ -102,6 +109,7 @@ def run_record(result: Any) -> dict[str, Any]:
 
 
 def read_run(record: dict) -> dict[str, Any]:
+    """Return the fields that `run_record` wrote, apart from the size."""
     kinds = {"converged": bool, "digits": int, "seed": int, "device": str}
     rest = {"seconds": float(record["seconds"]), "notes": tuple(map(str, record["notes"]))}
     return {key: typed(record, key, kind) for key, kind in kinds.items()} | rest

@@ -25,7 +25,7 @@ Saved = Result | Resonance | Resonances
 
 
 def summary(result: Saved) -> dict[str, Any]:
-    """Everything but the function itself."""
+    """Return a result as plain data, without its basis and coefficients."""
     if not isinstance(result, Result):
         return poles.summary(result)
     energies = "energy", "uncertainty", "threshold", "threshold_uncertainty", "binding_energy"
@@ -42,11 +42,12 @@ def summary(result: Saved) -> dict[str, Any]:
 
 
 def _record(result: Saved) -> dict[str, Any]:
+    """Return all that a result's file holds, apart from the format's name and the provenance."""
     if not isinstance(result, Result):
         kind = "resonance" if isinstance(result, Resonance) else "resonances"
         return {"version": 2, "kind": kind} | poles.summary(result, whole=True)
     record = summary(result)
-    # Earlier releases can open a file that needs neither.
+    # A file in the centred frame and in two words stays at version 1, which earlier releases open.
     if result.basis.frame is not Frame.CENTRED or result.words > 2:
         record |= {"version": 2, "kind": "bound", "frame": result.basis.frame.value}
     functions = zip(records.function_records(result.basis), result.coefficients, strict=True)
@@ -54,7 +55,7 @@ def _record(result: Saved) -> dict[str, Any]:
 
 
 def _laid_out(record: dict[str, Any], indent: str = "") -> str:
-    """A line for each key, function and step."""
+    """Return a record as JSON, with a line for each key, basis function and step of the history."""
 
     def value(key: str) -> str:
         if key not in ("history", "basis", "resonances"):
@@ -113,7 +114,7 @@ _READERS = {
     "resonance": poles.read_resonance,
     "resonances": poles.read_resonances,
 }
-_VERSION_1 = {"kind": "bound", "frame": "centred", "words": 2}  # what it left unsaid
+_VERSION_1 = {"kind": "bound", "frame": "centred", "words": 2}  # implied by version 1
 
 
 def load(path: FilePath) -> Any:
@@ -151,10 +152,12 @@ def decoded(content: str, name: str) -> Any:
 
 
 def as_saved(source: Saved | FilePath) -> Saved:
+    """Return the result or resonances given, loading them first if `source` is a path."""
     return source if isinstance(source, Saved) else load(source)
 
 
 def as_result(source: Result | FilePath) -> Result:
+    """Return the bound state given or saved at a path, refusing a resonance."""
     if not isinstance(result := as_saved(source), Result):
         raise InputError(
             "that is a resonance, which only resonance --resume and plot take; give a bound state"
