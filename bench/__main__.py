@@ -41,6 +41,7 @@ AGREEMENT = 1e-21  # relative; rounding in these bases reaches about 1e-23
 
 
 def run(sizes: dict[str, Any]) -> dict[str, Any]:
+    """Run every benchmark at these sizes, `FULL` or `QUICK`, and return the measurements."""
     found, cores = bp.devices(), available_threads()
     counts = range(1, cores + 1) if cores <= 8 else sorted({min(2**n, cores) for n in range(11)})
     devices: list[Device] = [("cpu", count) for count in counts]

@@ -49,7 +49,7 @@ print(json.dumps([steps["build"] + steps["eigensolve"], peak / 1e9]))
 
 @contextlib.contextmanager
 def installed(commit: str) -> Iterator[Path]:
-    """A commit's package in a folder of its own; it uses this environment's dependencies."""
+    """Yield a temporary folder with a commit's files, to run on this environment's dependencies."""
     archive = subprocess.run(["git", "archive", commit], cwd=_CHECKOUT, capture_output=True)
     if archive.returncode:
         raise SystemExit(f"git has no commit {commit!r} here; run this from a full clone")
@@ -60,6 +60,8 @@ def installed(commit: str) -> Iterator[Path]:
 
 
 def _solver(folder: Path, script: str = _SOLVE) -> Callable[..., list]:
+    """Return a function that runs the script in a fresh process, on the package in this folder."""
+
     def solve(*case: object) -> list:
         command = [sys.executable, "-c", script, json.dumps(case)]
         environment = os.environ | {"PYTHONPATH": str(folder), "BIPOLAR_DEVICE": "cpu"}
@@ -69,7 +71,10 @@ def _solver(folder: Path, script: str = _SOLVE) -> Callable[..., list]:
 
 
 def compare(earlier: Path, cases: list[tuple[str, str, int]], seeds: int) -> str:
-    """The two sides take turns, so that a busy machine slows both."""
+    """Return a table of the sizes and seconds that the earlier code and this checkout need.
+
+    The two sides take turns, so that a busy machine slows both.
+    """
     rows, ratios, sides = [], [], (_solver(earlier), _solver(_CHECKOUT))
     for case in cases:
         runs = [[solve(*case, seed) for solve in sides] for seed in range(seeds)]
@@ -88,7 +93,10 @@ def compare(earlier: Path, cases: list[tuple[str, str, int]], seeds: int) -> str
 
 
 def compare_steps(earlier: Path) -> str:
-    """The basis is real, so that any release can read it."""
+    """Return a table of both sides' seconds to build and eigensolve, and their peak memory.
+
+    The timed basis has real exponents, so that any release can read it.
+    """
     path = earlier / "basis.json"
     bp.solve("Li+", "2^1P", size=2800, save=path)
     old, new = (_solver(folder, _STEPS)(str(path)) for folder in (earlier, _CHECKOUT))

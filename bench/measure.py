@@ -31,6 +31,7 @@ def label(device: Device) -> str:
 
 
 def timed(work: Callable[[], Any], backend: Backend | None = None) -> tuple[float, Any]:
+    """Return the seconds that the work takes and its value, waiting for the backend if given."""
     start = time.perf_counter()
     value = work()
     if backend:
@@ -39,11 +40,15 @@ def timed(work: Callable[[], Any], backend: Backend | None = None) -> tuple[floa
 
 
 def pencil_of(problem: Problem, result: Result) -> Pencil:
+    """Return the matrices H and S in a result's basis."""
     return eigen.pencil_of(problem, result.basis, abs(float(result.energy)))
 
 
 def steps(result: Result, device: Device, repeats: int, words: int = 2) -> dict[str, Any]:
-    """The best seconds to build H and S, to solve them from nothing, and to factor once."""
+    """Return the best seconds to build H and S, to solve them from nothing, and to factor once.
+
+    The keys are "build", "eigensolve" and "factor", with the root's "energy" for comparison.
+    """
     backend = choose(*device, 0, 0).backend.with_words(words)
     problem = Problem.for_basis(result.system, result.state, backend, result.basis)
     index = result.state.root
@@ -66,7 +71,10 @@ def steps(result: Result, device: Device, repeats: int, words: int = 2) -> dict[
 
 
 def large(size: int, words: int = 2) -> dict[str, float]:
-    """Build H and S for random P functions and factor in place. Run it in a process of its own."""
+    """Time building and factoring H - sigma S for random P functions, and take the peak memory.
+
+    Run it in a process of its own, since the peak is that of the whole process.
+    """
     backend = choose("cpu", None, 0, 0).backend.with_words(words)
     exponents = np.random.default_rng(0).uniform([0.5, 0.5, 0], [9, 9, 4], (size, 3))
     basis = bp.Basis((1, 0), exponents)
@@ -85,7 +93,11 @@ def large(size: int, words: int = 2) -> dict[str, float]:
 
 
 def peak_bytes() -> int:
-    """Linux's getrusage would include the parent's peak from before the exec."""
+    """Return this process's peak resident memory.
+
+    On Linux it is read from /proc, since getrusage would include the parent's peak from before the
+    exec.
+    """
     if sys.platform == "win32":
         return psutil.Process().memory_info().peak_wset
     if sys.platform != "linux":
@@ -97,6 +109,8 @@ def peak_bytes() -> int:
 
 
 def whole_process() -> dict[str, float]:
+    """Return the seconds of whole commands: a solve with a cold and a warm cache, and --help."""
+
     def run(cache: str, *arguments: str) -> float:
         command = [sys.executable, "-m", "bipolar_gpu", *arguments]
         environment = os.environ | {"BIPOLAR_CACHE_DIR": cache}

@@ -34,6 +34,10 @@ _MARGIN = 1e-7
 
 
 def _write_input(result: Result, path: Path) -> None:
+    """Write the input of baseline.cpp: the plans of H and S, exponents, penalties and shift.
+
+    A plan is the table from which elements are evaluated. Each array follows its length, an int64.
+    """
     # The baseline has one unit for all the pair sums.
     space = Space(result.state)
     problem = Problem(result.system, space, CpuBackend(), Scaling())
@@ -51,6 +55,10 @@ def _write_input(result: Result, path: Path) -> None:
 
 
 def cpp(variant: tuple[list[str], str], result: Result, threads: int) -> dict[str, Any]:
+    """Compile and run a variant of the C++ baseline, and return its seconds and its energy.
+
+    If it cannot be compiled, the only key is "skipped", with the reason.
+    """
     flags, order = variant
     with tempfile.TemporaryDirectory() as folder:
         program, data = Path(folder, "baseline"), Path(folder, "input")
@@ -78,7 +86,7 @@ def cpp(variant: tuple[list[str], str], result: Result, threads: int) -> dict[st
 
 
 def flint_solve(result: Result, threads: int) -> dict[str, Any]:
-    """One linear solve with H - sigma S, by python-flint at 106 bits and by the product."""
+    """Time one linear solve with H - sigma S, by python-flint at 106 bits and by the product."""
     backend = CpuBackend(threads)
     pencil = pencil_of(
         Problem.for_basis(result.system, result.state, backend, result.basis), result
@@ -110,7 +118,7 @@ def flint_solve(result: Result, threads: int) -> dict[str, Any]:
 
 
 def dgemm_rate(threads: int, size: int) -> float:
-    """Multiply-adds a second."""
+    """Return the multiply-adds a second of a float64 matrix product, at the best of five runs."""
     a, b = np.random.default_rng(0).random((2, size, size))
     with threadpool_limits(threads):
         return size**3 / min(timed(lambda: a @ b)[0] for _ in range(5))

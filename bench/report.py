@@ -12,6 +12,7 @@ def _total(row: dict) -> float:
 
 
 def ratios(data: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """Yield (description, formatted value) for each ratio or figure of the summary table."""
     headline, size = data["headline"], data["headline_size"]
     ours = headline[data["all_threads"]]
     for name, row in headline.items():
@@ -62,6 +63,7 @@ def ratios(data: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence]) -> str:
+    """Return a Markdown table, with floats to three significant digits."""
     lines = [header, ["---"] * len(header), *rows]
     cells = (
         [f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in line] for line in lines
@@ -70,6 +72,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence]) -> str:
 
 
 def markdown(data: dict[str, Any]) -> str:
+    """Return the whole report: the devices, the ratios and the tables of timings."""
     keys = "case", "size", "device", *_STEPS
     headline = (
         [name, *(row.get(step, "skipped") for step in _STEPS[:3])]
@@ -89,6 +92,7 @@ def markdown(data: dict[str, Any]) -> str:
 
 
 def plot(data: dict[str, Any], path: Path) -> None:
+    """Save a figure of the seconds to build, to factor and to solve, against the basis size."""
     from matplotlib.figure import Figure
     from matplotlib.ticker import NullFormatter
 

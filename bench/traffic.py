@@ -23,7 +23,10 @@ _OPERATIONS = (
 
 
 def _idle_cupy(counts: Counter) -> Any:
-    """Counts what the host harness of the tests counts, but runs no kernel."""
+    """Return a stand-in for CuPy that counts launches and transfers, but runs no kernel.
+
+    It counts what the host harness of the tests counts.
+    """
 
     def counted(name: str) -> Callable:
         def call(first: Any, *_: Any) -> Any:
@@ -43,7 +46,7 @@ def _idle_cupy(counts: Counter) -> Any:
 
 
 class _Shadowed(cpu.CpuBackend):
-    """The CPU gives the numbers, while each call also goes through the CUDA launch code."""
+    """A CPU backend that also sends each call through the CUDA launch code, to be counted."""
 
     def __init__(self, counts: Counter) -> None:
         super().__init__()
@@ -53,6 +56,7 @@ class _Shadowed(cpu.CpuBackend):
             setattr(self, name, functools.partial(self._both, name))
 
     def _place(self, data: np.ndarray, shadow: Any) -> np.ndarray:
+        """Return a host array, after recording its stand-in on the card under its address."""
         self._shadows[data.ctypes.data] = shadow
         return data
 
@@ -63,6 +67,7 @@ class _Shadowed(cpu.CpuBackend):
         return self._place(super().to_device(data), self._card.to_device(data))
 
     def _both(self, name: str, *arguments: Any) -> Any:
+        """Run an operation on the idle card and then on the CPU, and return the CPU's result."""
         shadows = [
             Matrix(self._shadows[a.data.ctypes.data], a.rows, a.columns, a.upper, a.words)
             if isinstance(a, Matrix)
@@ -74,7 +79,7 @@ class _Shadowed(cpu.CpuBackend):
 
 
 def counts(case: tuple[str, str], size: int) -> dict[str, int]:
-    """The launches, uploads and downloads of a solve to this size."""
+    """Return the numbers of CUDA launches, uploads and downloads in a solve to this size."""
     found: Counter = Counter()
     shadowed: Backend = _Shadowed(found)
     with mock.patch.object(dispatch, "CpuBackend", lambda _: shadowed):
@@ -83,7 +88,7 @@ def counts(case: tuple[str, str], size: int) -> dict[str, int]:
 
 
 def host_share(case: tuple[str, str], size: int) -> float:
-    """The part of a one-thread solve that is spent outside the kernels."""
+    """Return the share of a one-thread solve's time that is spent outside the kernels."""
     inside = [0.0]
 
     def clocked(function: Callable) -> Callable:

@@ -1,1 +1,1 @@
-"""One driver for each question, over one growth loop."""
+"""The solvers: one driver for each kind of question, all over the loop in `growth.py`."""

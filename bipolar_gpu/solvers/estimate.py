@@ -1,4 +1,7 @@
-"""How far the energy may still fall."""
+"""An estimate of how far the energy may still fall, from how it fell as the basis grew.
+
+A history maps each basis size to its energy. A window is a growth in size by the factor `WINDOW`.
+"""
 
 import math
 from fractions import Fraction
@@ -16,7 +19,7 @@ _PER_ROOT = 50
 
 
 def remaining_error(history: dict[int, Fraction], root: int = 0) -> float:
-    """An estimate from the falls over the last two windows; infinite if there are too few sizes.
+    """Return the error implied by the last two windows' falls; infinite with too few sizes.
 
     A geometric series with their ratio q has q / (1 - q) of the last fall still to come. The
     estimate is four times that, on top of a share of the last fall that is larger for small bases,

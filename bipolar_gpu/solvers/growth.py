@@ -1,4 +1,9 @@
-"""The loop that grows a basis, for every kind of question."""
+"""The loop that grows a basis, for every kind of question.
+
+Each round picks the best of many candidate functions and borders the factor of H - sigma S with
+them, that is, adds their rows and columns without factoring afresh. The inertia is the number of
+negative pivots, which counts the roots below the shift sigma.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -16,7 +21,7 @@ _IDLE_ROUNDS = 25  # without a usable candidate, after which growth gives up
 
 
 class Growth(ABC):
-    """A solver says how to factor its matrix, and which value it follows.
+    """A growing basis. A subclass says how to factor its matrix, and which value it follows.
 
     `history` maps each size reached to that value.
     """
@@ -45,19 +50,20 @@ class Growth(ABC):
         """Record the value after the factor was bordered."""
 
     def error(self) -> float:
-        """How far the value may still move; this one suits a value that only falls or rises."""
+        """Return how far the value may still move. This default suits a monotonic value."""
         return remaining_error(self.history)
 
     def goal(self, error: float) -> float:
-        """About the size at which the error will meet the tolerance."""
+        """Return roughly the size at which the error will meet the tolerance; infinite if unset."""
         if not self.tolerance:
             return math.inf
         return len(self.basis) * max(error / self.tolerance, 1) ** (1 / _SLOPE)
 
     def rounds(self, limit: int) -> Iterator[float]:
-        """Yield the value's estimated error, now and after each round; leave when satisfied.
+        """Yield the value's estimated error, at first and after each round.
 
-        It ends by itself at `limit` functions, or `exhausted` if no candidate is of use.
+        The caller leaves the loop when it is satisfied. Otherwise growth ends at `limit` functions,
+        or with `exhausted` set if no candidate is of use.
         """
         idle, self.exhausted = 0, False
         while True:

@@ -27,7 +27,7 @@ from .spectral import Spectrum, spectra
 
 
 class Intermediate:
-    """The states of one symmetry, as a regular operator reaches them from a solved state."""
+    """The intermediate states of one symmetry that a regular operator reaches from a state."""
 
     def __init__(self, solved: Solved, observable: Observable, state: State) -> None:
         assert not isinstance(observable.component, Form), (
@@ -49,7 +49,7 @@ class Intermediate:
 
     @property
     def room(self) -> float:
-        """How far the solved state lies below the continuum of this symmetry."""
+        """Return how far the solved state lies below the continuum of this symmetry, in hartree."""
         threshold = survey(self._solved.system, self._problem.state).threshold
         return float(threshold - self._solved.energy.values[0])
 
@@ -70,9 +70,10 @@ class Intermediate:
         return value * factor, found.error * float(factor)
 
     def spectra(self, photons: np.ndarray, limit: int) -> Iterator[tuple[int, Spectrum]]:
-        """Yield ever larger bases' sizes, and their sums for every w from 0 to minus the photons'.
+        """Yield (size, spectrum) for ever larger bases, grown for the photon energies k = -w.
 
-        Each has strengths for the solved state's whole basis, and for its first smaller one.
+        A spectrum gives the sum at every w from 0 to minus the largest of `photons`. It has
+        strengths for the solved state in its whole basis, and in its first smaller one.
         """
         vectors, energy = self._solved.vectors[:2], self._solved.energy.best
         for size, found in spectra(self._problem, self._source, vectors, energy, photons, limit):

@@ -8,15 +8,16 @@ from typing import Any
 
 from ..model.result import Progress
 
-_ROUNDS = 3  # that a forecast looks back
+_ROUNDS = 3  # how many reports the forecast of the time left looks back
 _CHECKPOINT_SECONDS = 0.5  # at least, between checkpoints
 _CHECKPOINT_SHARE = 0.1  # of the time, at most
 
 
 class Monitor:
-    """Set `interrupted` from a signal handler to end early with the best so far.
+    """A monitor passes a solve's progress and checkpoints to the caller's callbacks.
 
-    No checkpoint comes sooner than `pause` seconds after the start, or after the last one.
+    Set `interrupted` from a signal handler to end early with the best result so far. No checkpoint
+    comes sooner than `pause` seconds after the start, or after the last one.
     """
 
     def __init__(
@@ -37,7 +38,11 @@ class Monitor:
     def report(
         self, stage: str, size: int, energy: float, error: float = math.inf, goal: float = math.inf
     ) -> bool:
-        """`goal` is the size that growth is expected to need. Returns whether to go on."""
+        """Report progress with a forecast of the time left, and return whether to go on.
+
+        `goal` is the size that growth is expected to need. The forecast takes the work to grow as
+        the cube of the size.
+        """
         progress = Progress(stage, size, energy, error)
         earlier = [mark for mark in self._marks[-_ROUNDS:] if mark[0] == stage]
         self._marks = [*earlier, (stage, self.seconds, size**3)]
@@ -50,7 +55,7 @@ class Monitor:
 
     @contextlib.contextmanager
     def aside(self) -> Iterator[None]:
-        """Take no checkpoints meanwhile, since a side question's results are not the run's."""
+        """Suspend checkpoints meanwhile, since a side question's results are not the run's."""
         checkpoint, self._checkpoint = self._checkpoint, None
         try:
             yield

@@ -21,6 +21,7 @@ def going_further(memory: str | None) -> str:
 
 
 def at_size_limit(limit: int, memory: str | None) -> str:
+    """Return the note for growth that ended at its size limit, with how to go further."""
     return f"Growth ended at the size limit, {limit}; {going_further(memory)}."
 
 

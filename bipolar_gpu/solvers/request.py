@@ -1,4 +1,7 @@
-"""What the user asks of a solve."""
+"""What the user asks of a solve, and the basis sizes and memory that follow from it.
+
+A word is one float64 of a multi-word number; a solve works in two or three.
+"""
 
 from dataclasses import dataclass
 
@@ -8,23 +11,30 @@ from ..search.optimise import MAX_SIZE as MAX_OPTIMISED
 
 MAX_DIGITS = 32
 DEFAULT_DIGITS = 12
-_TWO_WORDS = 21  # digits, about, at which they end
+_TWO_WORDS = 21  # about the most digits that two-word arithmetic gives
 _MAX_SIZE, _MAX_SIZE_PER_DIGIT = 8000, 2000  # by default, and more for each digit past those
-_BYTES_PER_PAIR, _BYTES_BESIDES = 32, 2**26  # the first for each word
+_BYTES_PER_PAIR, _BYTES_BESIDES = 32, 2**26  # per pair of functions and per word; and overhead
 _PROBE, _LEAST_PROBE = 3, 300  # an optimised basis grows this much, or to this, to show its error
 
 
 def bytes_needed(size: int, words: int = 2) -> int:
-    """The peak of a growing solve: the factor and the pool, while each is being enlarged."""
+    """Return a growing solve's peak memory: the factor and the candidates, as each is enlarged."""
     return _BYTES_PER_PAIR * words * size**2 + _BYTES_BESIDES
 
 
 def size_within(free_bytes: int, words: int) -> int:
+    """Return the largest basis size whose `bytes_needed` fits in the free memory."""
     return int((max(free_bytes - _BYTES_BESIDES, 0) / _BYTES_PER_PAIR / words) ** 0.5)
 
 
 @dataclass(frozen=True)
 class Request:
+    """A request is the validated goal of a solve: a number of `digits`, or a fixed `size`.
+
+    `max_size` caps the growth, `seed` fixes the random candidates, and `optimise` also moves the
+    exponents of a basis of fixed size.
+    """
+
     digits: int = DEFAULT_DIGITS
     size: int | None = None
     max_size: int | None = None
@@ -48,13 +58,14 @@ class Request:
 
     @property
     def expected_size(self) -> int:
-        """Roughly the largest basis, for choosing a device."""
+        """Return roughly the largest size that the basis will reach, for choosing a device."""
         if self.size:
             return max(_PROBE * self.size, _LEAST_PROBE) if self.optimise else self.size
         return min(round(1.6 * self.digits**2.5), self.max_size or self._default_limit)
 
     @property
     def likely_words(self) -> int:
+        """Return how many words the digits will probably need, 2 or 3."""
         return 2 + (self.digits > _TWO_WORDS)
 
     @property
@@ -62,16 +73,20 @@ class Request:
         return _MAX_SIZE + _MAX_SIZE_PER_DIGIT * max(self.digits - _TWO_WORDS, 0)
 
     def tolerance(self, energy: float) -> float:
-        """The uncertainty that meets the digits."""
+        """Return the largest uncertainty that meets the digits, abs(energy) 10^-digits."""
         return abs(energy) * 10.0**-self.digits
 
     @property
     def wanted_limit(self) -> int:
-        """The size at which growth would end, given enough memory."""
+        """Return the size at which growth would end, given enough memory."""
         return (self.expected_size if self.size else self.max_size) or self._default_limit
 
     def limit(self, free_bytes: int, words: int, source: str) -> int:
-        """The size at which growth ends. An explicit one must fit in what `source` leaves free."""
+        """Return the size at which growth ends, given the free memory.
+
+        A size that the user gave must fit, or it is refused. `source` names what sets the free
+        memory, for that message.
+        """
         fits = size_within(free_bytes, words)
         asked = self.expected_size if self.size else self.max_size
         if asked is None:

@@ -1,4 +1,8 @@
-"""Second-order sums b^T (H - E)^-1 b, in a basis grown for them."""
+"""Second-order sums b^T (H - E S)^-1 b, in a basis grown for them.
+
+The source is an operator T acting on a known state psi. Its image in a basis of functions f_i is
+the vector b_i = <f_i|T|psi>.
+"""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -20,7 +24,10 @@ from .growth import Growth
 
 @dataclass(frozen=True)
 class Response:
-    """In the problem's scaling."""
+    """A sum's value and error, with the `solution` x of (H - E S) x = b in its basis.
+
+    The numbers are in the problem's scaling.
+    """
 
     value: Fraction
     error: float
@@ -29,7 +36,11 @@ class Response:
 
 
 def first_basis(problem: Problem, energy: float) -> tuple[Proposer, Basis]:
-    """One that holds every root below the energy, and the next: they are the poles of the sum."""
+    """Return a proposer of candidates, and a basis from which to grow a sum at this energy.
+
+    The basis holds every bound root below the energy, and the next root, since these are the poles
+    of the sum.
+    """
     for root in range(MAX_ROOT + 1):
         state = replace(problem.state, root=root)
         each = Problem(
@@ -45,7 +56,10 @@ def first_basis(problem: Problem, energy: float) -> tuple[Proposer, Basis]:
 
 
 class SumGrowth(Growth):
-    """Follows b^T (H - energy)^-1 b. `image` is b, if it is known for the first functions."""
+    """The growth of a basis for the sum b^T (H - energy S)^-1 b.
+
+    `image` is b, if it is already known for the first functions.
+    """
 
     def __init__(
         self,
@@ -60,6 +74,7 @@ class SumGrowth(Growth):
         self._refactor(basis)
 
     def image(self, basis: Basis | None = None) -> MultiFloat:
+        """Return b for a basis, by default the current one, computing only the missing entries."""
         new, source = (basis or self.basis)[len(self._image) :], self._source
         (more,) = images(
             self.problem.backend, source.plan, source.basis, [source.coefficients], new
@@ -68,6 +83,7 @@ class SumGrowth(Growth):
         return self._image
 
     def _refactor(self, basis: Basis) -> None:
+        """Factor H - energy S afresh in this basis, and record the sum."""
         problem, source = self.problem, self._source
         energy, scale = self._energy, max(self.energy_scale, -self._energy)
         self.selector.release()
@@ -88,7 +104,7 @@ class SumGrowth(Growth):
 def respond(
     problem: Problem, source: Source, energy: float, tolerance: float, limit: int
 ) -> Response:
-    """Grow until the relative error is below the tolerance, or the basis reaches the limit."""
+    """Return the sum, grown to a relative error below the tolerance or to `limit` functions."""
     growth = SumGrowth(*first_basis(problem, energy), source, energy)
     for error in growth.rounds(limit):
         if error <= tolerance * abs(growth.factor.q):

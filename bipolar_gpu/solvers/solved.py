@@ -88,7 +88,7 @@ class Solved:
         self.energy = Converging.of(energy for _, energy in roots)
 
     def _root_in(self, share: float) -> tuple[MultiFloat, Fraction]:
-        """Return the coefficients and the energy in a leading share of the basis."""
+        """Return the zero-padded coefficients and the energy in a leading share of the basis."""
         count, energy = int(share * len(self.basis)), float(self._saved_energy)
         # Its energy is a little above the saved one, which is thus a good shift.
         guess = energy, CLOSEST * abs(energy), self._saved[:count]

@@ -21,7 +21,13 @@ _FIRST = 350  # functions, before the first spectrum
 
 
 class Spectrum(NamedTuple):
-    """<O (H - E + k)^-1 O> = sum of strengths / (1 + (k - centre) inverses), for each function."""
+    """A finite spectrum, which gives a second-order sum at any photon energy k:
+
+        <O (H - E + k)^-1 O> = sum over roots of strengths / (1 + (k - centre) inverses).
+
+    `inverses` holds 1 / (E_n - E + centre) for each root n. `strengths` has one row for each wave
+    function that O acts on.
+    """
 
     centre: float
     inverses: np.ndarray
@@ -36,6 +42,7 @@ def _spectrum(
     energy: float,
     centre: float,
 ) -> Spectrum:
+    """Return the spectrum of H in this basis, with strengths for each of the source's `vectors`."""
     backend = problem.backend
     magnitudes = problem.magnitudes(basis, centre + abs(energy))
     shift, found = inverted_ritz(backend, *problem.matrices(basis), magnitudes, energy, centre)
@@ -53,9 +60,10 @@ def spectra(
     photons: np.ndarray,
     limit: int,
 ) -> Iterator[tuple[int, Spectrum]]:
-    """Ever better ones, with their sizes. Growth goes to the photon energy that gains most.
+    """Yield (size, spectrum) for ever larger bases, up to `limit` functions.
 
-    A gain counts as in an integral of k <O (H - E + k)^-1 O> over k.
+    Each turn of growth goes to the photon energy with the largest claim, which is what its last
+    turn gained. A gain counts as in an integral of k <O (H - E + k)^-1 O> over k.
     """
     start, basis = first_basis(problem, energy)
     proposer = LayerProposer(start, source.basis)

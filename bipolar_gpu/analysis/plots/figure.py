@@ -1,4 +1,4 @@
-"""Pictures of a result."""
+"""The figure of a saved result: its convergence and pair distributions, or its resonances."""
 
 from fractions import Fraction
 from pathlib import Path
@@ -17,6 +17,7 @@ _FORMATS = ("png", "pdf", "svg")
 
 
 def _convergence(axes: Any, result: Result) -> None:
+    """Draw how far the energy at each basis size lay above the final one."""
     final = Fraction(result.energy)
     steps = [(size, float(Fraction(energy) - final)) for size, energy in result.history[:-1]]
     steps = [(size, excess) for size, excess in steps if excess > 0]
@@ -28,6 +29,7 @@ def _convergence(axes: Any, result: Result) -> None:
 
 
 def _distributions(axes: Any, result: Result) -> None:
+    """Draw the probability density of each distinct distance between two particles."""
     first, second, third = (PAIRS[place] for place in result.order)
     labels = {pair: f"$r_{{{pair}}}$" for pair in (second, first, third)}
     if result.state.exchange:

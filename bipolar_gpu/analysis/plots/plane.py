@@ -1,4 +1,4 @@
-"""The complex plane about some resonances."""
+"""A picture of the complex energy plane, with resonances at E - i width / 2."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from ...solvers.resonance.continua import rotated_spectrum
 
 
 def draw_plane(axes: Any, found: Resonance | Resonances) -> None:
-    """Thresholds, the continua turned about them, a basis's roots, and the resonances."""
+    """Draw the thresholds, the continua rotated about them, a basis's roots and the resonances."""
     members = [found] if isinstance(found, Resonance) else list(found)
     ends = [float(found.energy)] if isinstance(found, Resonance) else list(map(float, found.window))
     edges, (left, right), angle, roots = on_device(

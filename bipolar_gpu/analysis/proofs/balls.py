@@ -1,4 +1,8 @@
-"""Matrix elements in Arb ball arithmetic, straight from the exact algebra: no plan, no kernel."""
+"""Matrix elements in Arb ball arithmetic, straight from the exact algebra.
+
+A ball is a midpoint with a radius that is proved to hold the true value. Neither the solver's plans
+(its tables for evaluating elements) nor its kernels are used.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -25,7 +29,11 @@ def _to_ball(value: Fraction | Decimal) -> arb:
 
 
 def _fold(piece: Piece, exponents: list, polynomial: Any) -> list[tuple[int, list]]:
-    """For one ket: (degree, a polynomial in y/z for each power of x/z)."""
+    """Return a piece of an element with one ket's exponents put in, as a list of (n, rows).
+
+    With x, y and z the inverse pair sums, the terms of degree n add up to z^n times the sum over i
+    of (x/z)^i rows[i](y/z).
+    """
     factors, scale = [1, *exponents, 0], piece.factor.ball()
     table: dict = defaultdict(lambda: defaultdict(lambda: defaultdict(int)))
     for (p, q), part in piece.polynomials.items():
@@ -41,7 +49,7 @@ def _fold(piece: Piece, exponents: list, polynomial: Any) -> list[tuple[int, lis
 
 
 class BallSums:
-    """Sums of c_i c_j <i|O|j> for O = H and O = 1."""
+    """The sums of c_i c_j <i|O|j> for O = H and O = 1, whose ratio is the Rayleigh quotient."""
 
     def __init__(
         self, system: System, state: State, basis: Basis, coefficients: Sequence[Decimal]
@@ -54,7 +62,10 @@ class BallSums:
         self._basis, self._coefficients = basis, coefficients
 
     def columns(self, kets: Sequence[int]) -> list[Interval]:
-        """The share of these columns of the upper triangle, counting both triangles."""
+        """Return what the columns `kets` add to the two sums, that of H first.
+
+        Only the upper triangle is evaluated, so an element off the diagonal counts twice.
+        """
         basis = self._basis
         is_complex = basis.is_complex
         polynomial = acb_poly if is_complex else arb_poly

@@ -1,4 +1,4 @@
-"""A rigorous upper bound from a saved function."""
+"""A rigorous upper bound on the energy: a saved function's <H> / <1>, in ball arithmetic."""
 
 import contextlib
 import multiprocessing
@@ -19,7 +19,7 @@ from ...storage.disk import FilePath
 from ...storage.results import as_result
 from .balls import BallSums, Interval, diagonal_terms
 
-_COLUMNS = 16  # in one job
+_COLUMNS = 16  # matrix columns in one job
 _PARALLEL_FROM = 250  # functions: fewer take less time than starting processes
 _MOST = 61 if sys.platform == "win32" else 1024  # processes in a pool
 _worker: list[BallSums] = []
@@ -34,6 +34,7 @@ def _columns(kets: range) -> list[Interval]:
 
 
 def _shares(result: Result, jobs: list[range], processes: int) -> Iterator[list[Interval]]:
+    """Yield each job's part of the sums for H and 1, from several processes if that pays."""
     pool = None
     if processes > 1 and result.size >= _PARALLEL_FROM:
         count, context = min(processes, len(jobs), _MOST), multiprocessing.get_context("spawn")
@@ -56,6 +57,7 @@ def _term_sizes(result: Result, operator: operators.Operator) -> np.ndarray:
 
 
 def _statement(result: Result) -> str:
+    """Return the sentences that say what the bound proves for this root."""
     if result.state.root == 0:
         return "The lowest energy of this symmetry is proved to be at most the upper bound."
     return (

@@ -1,1 +1,1 @@
-"""How states answer to light: lines, their frequencies, and polarisabilities."""
+"""How states respond to light: lines, their frequencies, and polarisabilities."""

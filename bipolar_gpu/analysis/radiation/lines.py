@@ -1,4 +1,7 @@
-"""A line's frequency, order by order, and its components by J."""
+"""A line's frequency, order by order in alpha, and its fine-structure components by J.
+
+A level's centroid is its energy without the fine structure.
+"""
 
 from collections.abc import Callable, Iterator
 from decimal import Decimal
@@ -27,7 +30,7 @@ def _converted(value: Fraction, error: float, unit: str) -> Estimate:
 
 
 def _levels(result: Result, found: Shifts) -> dict[int, tuple[Estimate, float]]:
-    """Return each J's shift from the centroid, and what that leaves out."""
+    """Return each J's shift from the centroid, with an estimate of the orders that it omits."""
     if "fine_structure" in found.values:
         left_out = found.values["omitted_fine_structure"]
         return {int(J): (s, float(left_out[J])) for J, s in found.values["fine_structure"].items()}

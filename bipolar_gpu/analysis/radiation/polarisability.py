@@ -26,7 +26,7 @@ from ..symmetries import for_responses, reached_by_dipole
 
 
 def _shares(L: int, other: int) -> tuple[Fraction, Fraction]:
-    """Return the shares of a sum through another L, in the scalar and in the tensor part."""
+    """Return the weights of the sum over states of L = `other`, in the scalar and tensor parts."""
     scalar = Fraction(1, 3 * (2 * L + 1))
     stretched = {  # the squared 3j symbol of D_z at M = L
         1: Fraction(1, (2 * L + 3) * (L + 1)),

@@ -31,6 +31,7 @@ _STRENGTHS = "line_strength", "f_length", "f_velocity", "einstein_a"
 
 
 def _is_allowed(lower: Result, upper: Result) -> bool:
+    """Return whether the selection rules allow an electric dipole line between the states."""
     a, b = lower.state, upper.state
     return a.parity != b.parity and a.exchange == b.exchange and abs(a.L - b.L) <= 1
 

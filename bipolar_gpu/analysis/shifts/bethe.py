@@ -20,15 +20,15 @@ from ...solvers.spectral import Spectrum
 from ..structure.identities import CoulombMeans
 from ..symmetries import reached_by_dipole
 
-# Over Z^2: the photon energies that a basis is grown for.
+# The photon energies that a basis is grown for, in units of Z^2 hartree.
 _PHOTONS = np.array([0.003, 0.15, 1.2, 10, 70, 400, 1300])
 _FITS = ((0.030, 7), (0.022, 7), (0.04, 7), (0.04, 8))  # Z t at which a fit begins, and its terms
-_REACH, _POINTS = 8.0, 40  # of a fit, in t over its beginning
+_REACH, _POINTS = 8.0, 40  # a fit's last t over its first, and its number of points
 
 
 @dataclass(frozen=True)
 class _Sums:
-    """What h needs besides the spectrum, for one function."""
+    """The numbers that h needs besides the spectrum, for one wave function."""
 
     square: float  # <J^2>
     weight: float  # D
@@ -38,7 +38,10 @@ class _Sums:
 
 
 def _terms(t: np.ndarray, count: int, integrated: bool = False) -> np.ndarray:
-    """t ln t, and then t, t^2 ln t, t^2 and so on; or their integrals from 0."""
+    """Return count + 1 terms of h's series, or their integrals from 0 to t.
+
+    The terms are t ln t, t, t^2 ln t, t^2 and so on, along the last axis.
+    """
     n, logarithmic = np.arange(count + 1) // 2 + 1, np.arange(count + 1) % 2 == 0
     if integrated:
         return t ** (n + 1) / (n + 1) * np.where(logarithmic, np.log(t) - 1 / (n + 1), 1)
@@ -46,7 +49,7 @@ def _terms(t: np.ndarray, count: int, integrated: bool = False) -> np.ndarray:
 
 
 def _integral(spectrum: Spectrum, top: float) -> np.ndarray:
-    """Of k / (1 + (k - centre) inverse) from 0 to the top, for each root."""
+    """Return each root's integral of k / (1 + (k - centre) inverse) over k from 0 to `top`."""
     base = 1 - spectrum.centre * spectrum.inverses
     x = top * spectrum.inverses / base
     with np.errstate(all="ignore"):
@@ -56,6 +59,11 @@ def _integral(spectrum: Spectrum, top: float) -> np.ndarray:
 
 
 def _logarithm(parts: list[tuple[float, Spectrum]], member: int, sums: _Sums, fit: tuple) -> float:
+    """Return the Bethe logarithm from the spectra, with one of `_FITS` for the series of h.
+
+    `parts` holds a weight and a spectrum for each intermediate symmetry. `member` picks the state
+    in its whole basis (0) or in its first smaller one (1).
+    """
     start, count = fit[0] / sums.charge, fit[1]
     t = start * np.geomspace(1, _REACH, _POINTS)
     k = (1 / t**2 - 1) / 2

@@ -33,7 +33,10 @@ _WIDE, _NEGLIGIBLE = 10, 0.01
 
 
 class Shifts(NamedTuple):
-    """A level's corrections. What each term leaves out has a sign, and mostly cancels in a line."""
+    """A level's corrections, with estimates of what each term leaves out.
+
+    The estimates in `left_out` keep their signs, since they mostly cancel in a line.
+    """
 
     values: Answer
     left_out: dict[str, float]
@@ -41,6 +44,7 @@ class Shifts(NamedTuple):
 
 
 def _remarks(result: Result, scope: Scope) -> Iterator[str]:
+    """Yield warnings about an infinitely heavy nucleus, and about nuclear data that are guessed."""
     yield from recoil_notes(result.system)
     for nucleus in scope.nuclei:
         yield from [nucleus.guess] if nucleus.guess else []
@@ -49,6 +53,7 @@ def _remarks(result: Result, scope: Scope) -> Iterator[str]:
 
 
 def _shifts(result: Result, scope: Scope, means: CoulombMeans, limit: int) -> Shifts:
+    """Compute and add up the shifts. `limit` caps the size of the Bethe logarithm's bases."""
     relativistic = breit_pauli.relativistic_shift(means, scope)
     size, size_left_out = size_shift(means, scope)
     qed, slope = radiative.radiative_shift(means, scope)

@@ -24,7 +24,7 @@ _SCOPE = "corrections hold for two-electron ions and hydrogen molecular ions"
 
 
 class Contact(NamedTuple):
-    """An electron and a nucleus, at one of the three distances."""
+    """A contact is an electron and a nucleus, with the index of the distance between them."""
 
     distance: int
     nucleus: Particle
@@ -32,9 +32,10 @@ class Contact(NamedTuple):
 
 @dataclass(frozen=True)
 class Scope:
-    """A system that can be corrected. Its `nuclei` are in the order in which they were listed.
+    """A scope describes a system that can be corrected: its nuclei, electrons and contacts.
 
-    `electrons` are the places of those among the particles, from 0.
+    `nuclei` are in the order in which they were listed. `electrons` holds the electrons' places
+    among the particles, from 0.
     """
 
     nuclei: list[Particle]
@@ -43,12 +44,12 @@ class Scope:
 
     @property
     def is_atom(self) -> bool:
-        """Whether there are two electrons, which are then particles 1 and 2."""
+        """Return whether there are two electrons, which are then particles 1 and 2."""
         return len(self.nuclei) == 1
 
     @property
     def charge(self) -> float:
-        """The charge Z of the nucleus, or of either."""
+        """Return the charge Z of the nucleus, which two nuclei have in common."""
         return self.nuclei[0].charge
 
     def are_electrons(self, *places: int) -> bool:
@@ -62,6 +63,7 @@ def _fitted_radius(nucleus: Particle) -> Radius:
 
 
 def _given_radii(radius: Radii, nuclei: list[Particle]) -> list[Radius | None]:
+    """Return the radius that the user gave for each nucleus, or None for each if none was given."""
     if radius is None:
         return [None] * len(nuclei)
     items = radius.split(",") if isinstance(radius, str) else radius
@@ -80,7 +82,7 @@ def _given_radii(radius: Radii, nuclei: list[Particle]) -> list[Radius | None]:
 
 
 def scope_of(result: Result, radius: Radii) -> Scope:
-    """Return the electrons' contacts, and refuse whatever would get a plausible but wrong total."""
+    """Return a result's scope, and refuse whatever would get a plausible but wrong total."""
     system, state, particles = result.system, result.state, particles_of(result.system)
     if system != System(system.masses, system.charges):
         raise InputError(f"{_SCOPE}, with plain Coulomb forces; solve without other potentials")

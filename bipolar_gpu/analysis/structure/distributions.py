@@ -1,7 +1,8 @@
-"""The probability density of one distance.
+"""The probability density P(r) of one distance between two particles.
 
-At a fixed distance r = u_a + u_b, the function separates in the share u_a / r and the third
-perimetric coordinate, so its values on a quadrature grid are one matrix product.
+Each distance is the sum of two of the three perimetric coordinates u. At a fixed distance r = u_a +
+u_b, each exponential separates in the share u_a / r and the third coordinate, so the function's
+values on a quadrature grid are one matrix product.
 """
 
 from itertools import combinations_with_replacement
@@ -31,7 +32,7 @@ _SHARES, _LENGTHS = 64, 240  # quadrature nodes
 
 
 def _extent(result: Result, d: int) -> np.ndarray:
-    """Points that cover the distance's mean and spread, and the small scales too."""
+    """Return radii that cover the mean and spread of distance d, and the small scales too."""
 
     def work(backend: Backend) -> list[float]:
         solved = Solved(result, backend, alone=True)
@@ -46,9 +47,10 @@ def _extent(result: Result, d: int) -> np.ndarray:
 def _angular_weight(
     space: Space, left: Channel, right: Channel, third: int, first: int
 ) -> np.ndarray:
-    """The rotations' integral times the volume element, which is homogeneous in the three u's.
+    """Return two channels' integral over rotations times the volume element, as a table.
 
-    Entry [k, i] multiplies u_third^k u_first^i, and the remaining power of the last u.
+    The product is a homogeneous polynomial in the three u's. Entry [k, i] multiplies u_third^k
+    u_first^i, and the remaining power of the last u.
     """
     bra, ket = space.harmonic(left), space.harmonic(right)
     factor = (operators.ROTATIONS * bra.norm * ket.norm).approximate()
@@ -62,9 +64,10 @@ def _angular_weight(
 def pair_distribution(
     source: Result | FilePath, pair: str, r: Any = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """(r, P) for the pair "31", "32" or "21", where P integrates to 1 over r.
+    """Return (r, P) for the pair "31", "32" or "21", where P integrates to 1 over r.
 
-    By float64 quadrature, meant for pictures. Without `r`, points are chosen to cover the state.
+    P comes from float64 quadrature, and is meant for pictures. Without `r`, points are chosen to
+    cover the state.
     """
     result = as_result(source)
     if pair not in PAIRS:

@@ -40,15 +40,19 @@ class CoulombMeans:
 
     @cached_property
     def rough(self) -> "CoulombMeans":
-        """The same means from far fewer functions, which is enough for the terms of recoil."""
+        """Return these means in a much smaller basis, which is enough for the terms of recoil."""
         part = self.solved.rough()
         return self if part is self.solved else CoulombMeans(part, self.report)
 
     def counts(self) -> tuple[int, int, int]:
-        """Return how often each distance, or particle, counts: with a like pair, 1 stands for 0."""
+        """Return how often each of the three distances, or particles, counts in a sum.
+
+        With exchange symmetry, 0 and 1 have equal means, so 1 counts twice and 0 not at all.
+        """
         return (0, 2, 1) if self.solved.state.exchange else (1, 1, 1)
 
     def _distinct(self, d: int) -> int:
+        """Return the distance whose means stand for those of distance d."""
         return d if self.counts()[d] else 1
 
     def _mean_inverse(self, d: int, e: int | None = None) -> Converging:
@@ -57,9 +61,11 @@ class CoulombMeans:
         return self.solved.mean(power(d, -1) if e is None else inverse_product(d, e))
 
     def _mean_contact(self, d: int) -> Converging:
+        """Return the direct density, which is <delta(r_d)> without Drachman's identity."""
         return self.solved.mean(contact(d))
 
     def _crossed_squares(self, d: int) -> Converging:
+        """Return <p_i^2 p_j^2> for the two particles that distance d joins."""
         return self.solved.mean(momenta.crossed_squares(d))
 
     def _contact_excess(self, d: int) -> Converging:

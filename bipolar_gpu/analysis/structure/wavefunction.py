@@ -1,4 +1,4 @@
-"""The wave function at points."""
+"""The values of a saved wave function at given positions of the particles."""
 
 import math
 from collections.abc import Iterator
@@ -15,9 +15,13 @@ _CHUNK = 1 << 21  # exponentials held at once
 
 
 def radial_terms(result: Result) -> Iterator[tuple[Channel, np.ndarray, np.ndarray]]:
-    """(channel, exponents, weights): psi = sum of Y_channel Re(weights @ exp(-exponents @ r)).
+    """Yield (channel, exponents, weights) for each channel (l1, l2) of the wave function:
 
-    The mirror images are written out. Weights are in NumPy's widest precision.
+        psi = sum over channels of Y_channel Re(weights @ exp(-exponents @ r)).
+
+    Y is the bipolar harmonic, r holds the three distances, and `exponents` has the shape (terms,
+    3). The images under exchange are written out as terms of their own. Weights are in NumPy's
+    widest precision.
     """
     basis = result.basis
     weights = np.array([np.longdouble(str(c)) for c in result.coefficients])
@@ -38,7 +42,7 @@ def radial_terms(result: Result) -> Iterator[tuple[Channel, np.ndarray, np.ndarr
 
 
 def wavefunction(source: Result | FilePath, r31: Any, r32: Any, M: int | None = None) -> Any:
-    """psi at vectors (..., 3) from particle 3 to particles 1 and 2, as complex float64.
+    """Return psi, in complex float64, at vectors (..., 3) from particle 3 to particles 1 and 2.
 
     M defaults to L. The integral of |psi|^2 over both vectors is 1.
     """

@@ -1,4 +1,8 @@
-"""A compact function: optimised exponents, with an uncertainty from growing them further."""
+"""A compact wave function: optimised exponents, with an uncertainty from further growth.
+
+The plain basis is the one before optimisation. A probe is a copy of either basis that is grown well
+beyond its size, to show how much energy it lacks.
+"""
 
 import math
 from collections.abc import Callable, Iterable
@@ -15,7 +19,7 @@ from .outcome import Assessor, Grown
 def compact(
     grown: Grown, proposer: Proposer, assessor: Assessor, probe: Callable[[Grown], Grown]
 ) -> Result:
-    """Optimise a grown basis. `probe` grows one well beyond its size, to show what it lacks."""
+    """Return the result of optimising a grown basis. `probe` grows a basis into its probe."""
     plain, monitor = assessor.result(grown), assessor.monitor
     if monitor.interrupted:
         return plain

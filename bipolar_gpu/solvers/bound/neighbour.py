@@ -1,4 +1,8 @@
-"""Settle a doubt that the start left: whether the next root belongs below the wanted one."""
+"""A test of whether the next root belongs below the wanted one.
+
+It is needed when the start, the first small basis, could not tell the two apart. The doubt is how
+far below the wanted root its neighbour may lie.
+"""
 
 import math
 from collections.abc import Callable
@@ -10,15 +14,16 @@ from ...spectrum.eigen import solve_basis
 from .outcome import Assessor, Grown
 from .root import RootGrowth
 
-_EXCHANGES = 2  # of the two roots, after which the doubt stands
+_EXCHANGES = 2  # times that the two roots may change places, after which the doubt stands
 
 
 def separated(
     grown: Grown, proposer: Proposer, assessor: Assessor, grow: Callable[[Grown], Grown]
 ) -> Grown:
-    """Grow a copy of the basis for the next root, until that is known to stay above.
+    """Return the grown basis with its doubt, from a copy that is grown for the next root.
 
-    If the wanted root falls meanwhile, the two have changed places, and growth goes on from there.
+    The copy grows until that root is known to stay above. If the wanted root falls meanwhile, the
+    two have changed places, and `grow` goes on from the copy.
     """
     monitor, start = assessor.monitor, assessor.start
     for _ in range(_EXCHANGES + 1):

@@ -1,4 +1,8 @@
-"""From a grown basis to a result: its energy, its uncertainty, and why it is no better."""
+"""The step from a grown basis to a result: its energy, its uncertainty, and why it is no better.
+
+The start is the first small basis, in which the root was located. Its pool is the larger set of
+candidate functions from which it was chosen.
+"""
 
 import math
 from collections.abc import Iterator
@@ -26,7 +30,7 @@ _NOT_BOUND = "No bound state was found; one bound by under the uncertainty could
 
 @dataclass(frozen=True)
 class Grown:
-    """A basis, the energies on the way to it, and why its growth ended, if that is news."""
+    """A grown basis, with its energy at each size and notes on any unusual end to its growth."""
 
     basis: Basis
     history: dict[int, Fraction]
@@ -37,7 +41,7 @@ class Grown:
 
 @dataclass(frozen=True)
 class Assessor:
-    """What a result depends on, besides the basis."""
+    """An assessor turns a grown basis into a result, and holds all else that this depends on."""
 
     problem: Problem
     land: Landscape
@@ -49,15 +53,16 @@ class Assessor:
 
     @property
     def known_bound(self) -> bool:
+        """Return whether the start found the state bound, or the forces bind every root."""
         return self.start.bound or self.land.has_series
 
     def coarse_error(self, energy: float) -> float:
-        """For a basis that has grown too little to show how it converges."""
+        """Return an error for a basis that has grown too little to show how it converges."""
         return abs(energy - self.start.energy) + self.start.error
 
     @property
     def pool_bound(self) -> float:
-        """The root in the start's last pool, raised by its rounding, which is an upper bound."""
+        """Return an upper bound: the root in the start's last pool, raised by its rounding."""
         return self.start.energy + _POOL_NOISE * max(self.land.energy_scale, abs(self.start.energy))
 
     def overlooked(self, energy: float) -> float:
@@ -68,6 +73,12 @@ class Assessor:
         return _OVERLOOKED * max(energy - self.pool_bound, 0.0)
 
     def result(self, grown: Grown, error: float | None = None, *, final: bool = True) -> Result:
+        """Return the result for a grown basis, marked as a checkpoint unless it is `final`.
+
+        The energy is a Rayleigh quotient from fresh elements. The uncertainty is `error`, by
+        default estimated from the history, or the doubt about the next root if that is larger, plus
+        rounding. If the state is not bound, it reaches at least down to the threshold.
+        """
         problem, land, start, request = self.problem, self.land, self.start, self.request
         basis, vector = grown.basis, grown.vector
         if vector is None:
@@ -116,7 +127,10 @@ class Assessor:
         )
 
     def _salvage(self, basis: Basis) -> tuple[Basis, MultiFloat]:
-        """The root in the longest leading part of the basis that can be solved."""
+        """Return a leading part of the basis that can be solved, and the root's coefficients.
+
+        The whole basis is tried first, and a fifth is dropped after each failure.
+        """
         while True:
             try:
                 return basis, solve_basis(self.problem, basis, self.land.energy_scale).vector
@@ -144,6 +158,7 @@ class Assessor:
         return " `bipolar resonance` finds the levels above the threshold."
 
     def _shortfall(self, grown: Grown, bound: bool, converged: bool, unknown: bool) -> str | None:
+        """Return the note that says why the result falls short, or None if none is needed."""
         if self.monitor.interrupted:
             return notes.INTERRUPTED
         if not bound and self.known_bound:

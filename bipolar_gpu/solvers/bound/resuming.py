@@ -11,7 +11,7 @@ from ..request import Request
 
 
 def _judged(result: Result, request: Request) -> Result:
-    """Return a result as an answer to this request."""
+    """Return the result with this request's digits and size, and `converged` judged by them."""
     converged = result.bound and result.uncertainty <= request.tolerance(float(result.energy))
     return replace(result, digits=request.digits, target_size=request.size, converged=converged)
 

@@ -1,4 +1,9 @@
-"""Growth of the basis for one root, with the shift following the energy."""
+"""Growth of the basis for one root, with the shift sigma of H - sigma S following the energy.
+
+The reference is the root as it was last solved exactly. The energies of later rounds follow from it
+by bordering the factor. To rebase is to factor afresh, with a new shift and reference. The margin
+is how far the shift lies below the energy.
+"""
 
 from fractions import Fraction
 
@@ -13,12 +18,12 @@ from ..estimate import remaining_error
 from ..growth import Growth
 
 _EARLIEST = 1e-15  # a relative error above which rounding is not looked at
-_CHECKED = 1.12  # the growth between two looks
+_CHECKED = 1.12  # the factor by which the basis grows between two looks at rounding
 _COST_NOW, _COST_AT_GOAL = 0.04, 0.5  # the penalty's shares of the error, and of the tolerance
 
 
 class RootGrowth(Growth):
-    """Follows the state's energy, or that of a root `above` it.
+    """The growth of a basis for the state's root, or for the root `above` places higher.
 
     `gap` is the distance to the nearest other root.
     """
@@ -58,9 +63,10 @@ class RootGrowth(Growth):
         return remaining_error(self.history, self._index)
 
     def is_held_back(self, error: float, tolerance: float) -> bool:
-        """Whether the penalty against rounding slows growth now, and would keep it from its goal.
+        """Return whether the penalty against rounding slows growth, and would bar its goal.
 
-        It is measured only now and then, and only once so many digits are at stake.
+        The penalty is a small addition to the diagonal of H. Its cost in energy is measured only
+        now and then, and only once the relative error is below `_EARLIEST`.
         """
         size, scale = len(self.basis), abs(float(self.factor.energy))
         if not tolerance < error < _EARLIEST * scale or size < _CHECKED * self._checked:
@@ -71,16 +77,17 @@ class RootGrowth(Growth):
         return cost > _COST_NOW * error and cost > _COST_AT_GOAL * tolerance
 
     def _recent_gain(self) -> float:
+        """Return the energy's fall over the last fifth of the basis, or the gap if unknown."""
         size = max(self.history, default=0)
         earlier = [n for n in self.history if n <= 0.8 * size]
         return abs(float(self.history[max(earlier)] - self.history[size])) if earlier else self._gap
 
     def _margin(self) -> float:
-        """Well over what the energy can still fall, yet small against the gap."""
+        """Return a margin well over what the energy can still fall, yet small against the gap."""
         return min(30 * self._recent_gain(), 0.05 * self._gap)
 
     def _needs_rebase(self) -> bool:
-        """When the root nears the shift, or the reference's error would show in the energy."""
+        """Return whether the root nears the shift, or the reference's error would bias it."""
         size, energy = self._based
         margin, fall = float(energy) - self.factor.sigma, float(energy - self.factor.energy)
         if not 0 <= fall < margin / 2:
@@ -89,7 +96,7 @@ class RootGrowth(Growth):
         return len(self.basis) >= 1.25 * size and bias > 1e-3 * self._recent_gain()
 
     def _admit(self, functions: Basis) -> None:
-        """A root fell below the shift."""
+        """Rebase at a lower shift, since these functions take a root below the present one."""
         energy, sigma = float(self.factor.energy), self.factor.sigma
         vector = self.factor.vector().joined(DoubleDouble.from_floats(np.zeros(len(functions))))
         self._rebase(self.basis + functions, (sigma, 10 * (energy - sigma), vector))

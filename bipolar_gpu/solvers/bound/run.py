@@ -1,4 +1,8 @@
-"""One solve from start to result: find the root, grow the basis, and decide when to stop."""
+"""One solve from start to result: find the root, grow the basis, and decide when to stop.
+
+The start is the first small basis, in which the root is located. Numbers have two float64 words
+until rounding holds growth back, and then three; that change is called widening.
+"""
 
 import math
 from dataclasses import replace
@@ -33,6 +37,8 @@ _SPARE = 0.95  # of the tolerance: the rest is for rounding, and for rounding th
 
 
 class Run:
+    """A run is one bound-state solve, from nothing or resumed from an `earlier` result."""
+
     def __init__(
         self,
         system: System,
@@ -61,6 +67,7 @@ class Run:
         self._assessor: Assessor
 
     def _resumed(self, earlier: Result) -> Grown:
+        """Return a saved result's basis and history, refusing a request for fewer functions."""
         if (self._request.size or self._request.max_size or earlier.size) < earlier.size:
             raise InputError(f"the saved basis has {earlier.size} functions; ask for no fewer")
         earlier.basis.check(earlier.state)
@@ -69,20 +76,25 @@ class Run:
         )
 
     def execute(self) -> Result:
-        """If the device fails and may be replaced, the work goes on from the last whole round."""
+        """Solve, and return the result.
+
+        If the device fails and may be replaced, the work goes on from the last whole round.
+        """
         self._choice.attempt(self._find_start, self._adopt)
         result = self._choice.attempt(self._solve, self._adopt)
         return replace(result, notes=(*self._choice.notes, *result.notes))
 
     @property
     def pool_bound(self) -> float:
-        """An upper bound that the start has seen, once the run is under way."""
+        """Return the upper bound from the start's candidates, once the run is under way."""
         return self._assessor.pool_bound
 
     def _adopt(self, backend: Backend) -> None:
+        """Move the problem to this backend, in the run's present number of words."""
         self._problem.move_to(backend.with_words(self._words))
 
     def _find_start(self) -> None:
+        """Locate the root, and set up the first basis, the proposer and the assessor."""
         request, resumed = self._request, len(self._last.basis)
         self._proposer = Proposer(self._problem, self._land, np.random.default_rng(request.seed))
         start = find_start(self._proposer, partial(self._monitor.report, "locating the root"))
@@ -98,6 +110,7 @@ class Run:
         )
 
     def _solve(self) -> Result:
+        """Grow the first basis, optimise it or test the next root if need be, and assess it."""
         request, assessor = self._request, self._assessor
         if request.optimise:
             assert request.size
@@ -112,7 +125,7 @@ class Run:
         return self._assessor.result(grown)
 
     def _is_enough(self, energy: Fraction, error: float, size: int) -> bool:
-        """Either the digits are reached, or the root has come to rest above the threshold."""
+        """Return whether the digits are reached, or the root has settled above the threshold."""
         assessor = self._assessor
         if self._request.size:
             return False
@@ -123,7 +136,10 @@ class Run:
         return error <= _SPARE * self._request.tolerance(float(energy))
 
     def _grow(self, first: Grown, limit: int, *, kept: bool = True) -> Grown:
-        """In two words for as long as they will do. A basis that is `kept` is checkpointed."""
+        """Return the basis grown up to `limit`, in two words for as long as they will do.
+
+        A basis that is `kept` is checkpointed, and is where work goes on if the device fails.
+        """
         self._adopt(self._choice.backend)
         grown, held_back = self._rounds(first, limit, kept)
         if held_back and self._may_widen(len(grown.basis), limit):
@@ -134,6 +150,7 @@ class Run:
         return grown
 
     def _may_widen(self, size: int, limit: int) -> bool:
+        """Return whether the run may go from two words to three, and has room to grow in them."""
         fits = size_within(self._capacity, 3)
         room = size < min(limit, fits) and (self._request.size or 0) <= fits
         return (
@@ -141,7 +158,7 @@ class Run:
         )
 
     def _rounds(self, first: Grown, limit: int, kept: bool) -> tuple[Grown, bool]:
-        """Returns the basis, and whether it was rounding that ended its growth."""
+        """Return the basis grown in this precision, and whether rounding ended its growth."""
         basis, request, monitor, held_back = first.basis, self._request, self._monitor, False
         history = {n: e for n, e in first.history.items() if n <= len(basis)}
         stage = "growing" if self._words == 2 else "growing in three words"
