@@ -81,7 +81,7 @@ def export(
     threads: Threads = None,
     json: Json = False,
 ) -> None:
-    """Write H and S, high and low words, to a .npz file."""
+    """Write H, S and the coefficients, word by word, to a .npz file."""
     from ..api.matrices import export_matrices
 
     target = output_path(file, output, ".npz")

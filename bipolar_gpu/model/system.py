@@ -18,7 +18,7 @@ from .potential import PAIRS, WIDE, Potential, TensorOperator, three
 # Distance d (r32, r31, r21) joins the two particles other than particle d, counted from 0.
 MEMBERS = ((2, 1), (2, 0), (1, 0))
 # An attracting pair this many times as heavy as the third particle keeps its shell n.
-HAS_SHELLS = 50
+SHELL_MASS_RATIO = 50
 MASS_RANGE = Decimal("1e-6"), Decimal("1e12")
 CHARGE_RANGE = Decimal("1e-6"), Decimal("1e6")
 

@@ -66,7 +66,7 @@ def identify(mass: Decimal, charge: Decimal) -> Particle:
     """Return the particle with this mass and charge."""
     if mass.is_infinite():
         kind: Kind = "nucleus" if charge > 0 else "unknown"
-        return Particle(kind, "an infinitely heavy nucleus", math.inf, float(charge), radius=POINT)
+        return Particle(kind, "the infinite mass", math.inf, float(charge), radius=POINT)
     if found := _lepton(mass, charge) or _baryon(mass, charge):
         particle, exact = found
         if mass == exact:

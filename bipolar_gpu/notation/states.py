@@ -7,7 +7,7 @@ from ..model.errors import InputError
 from ..model.numbers import shown
 from ..model.resonance import Resonance
 from ..model.state import State
-from ..model.system import HAS_SHELLS, System
+from ..model.system import SHELL_MASS_RATIO, System
 from .terms import LETTERS, describe_term, is_atom, parse_term
 
 _NAMED = r"(\w)\s*\+?\s*=\s*(\d{1,4})"
@@ -60,7 +60,7 @@ def _has_heavy_atom(system: System) -> bool:
     """Return whether the two heaviest particles attract, and far outweigh the third."""
     first, second, light = sorted(range(3), key=lambda i: -system.masses[i])
     attract = system.charges[first] * system.charges[second] < 0
-    return attract and system.masses[second] > HAS_SHELLS * system.masses[light]
+    return attract and system.masses[second] > SHELL_MASS_RATIO * system.masses[light]
 
 
 def names_vibration(label: str) -> bool:

@@ -40,9 +40,9 @@ def is_atom(system: System) -> bool:
     return order is not None and system.masses[order[0]] <= system.masses[order[2]]
 
 
-def _state(L: int, spin: int, parity: str | None, root: int = 0) -> State:
-    """Return the state of a term. `spin` is the multiplicity: a singlet is symmetric in space."""
-    return State(L, parity, "symmetric" if spin == 1 else "antisymmetric", root)
+def _state(L: int, multiplicity: int, parity: str | None, root: int = 0) -> State:
+    """Return the state of a term; a singlet is symmetric in space."""
+    return State(L, parity, "symmetric" if multiplicity == 1 else "antisymmetric", root)
 
 
 def _core(state: State) -> Orbital:
@@ -87,15 +87,17 @@ def _read_symbol(term: re.Match, label: str) -> tuple[int, int, str | None]:
 
     J is checked and then dropped, because the nonrelativistic energy does not depend on it.
     """
-    L, spin = LETTERS.index(term["letter"].upper()), int(term["spin"])
-    if spin not in (1, 3):
-        raise InputError(f"{label} has multiplicity {spin}; two electrons give 1 or 3, as in 2^3P")
-    allowed = [str(J) for J in range(abs(L - spin // 2), L + spin // 2 + 1)]
+    L, multiplicity = LETTERS.index(term["letter"].upper()), int(term["spin"])
+    if multiplicity not in (1, 3):
+        raise InputError(
+            f"{label} has multiplicity {multiplicity}; two electrons give 1 or 3, as in 2^3P"
+        )
+    allowed = [str(J) for J in range(abs(L - multiplicity // 2), L + multiplicity // 2 + 1)]
     if term["J"] and not set(term["J"].split(",")) <= set(allowed):
         raise InputError(f"{label} cannot have J = {term['J']}; give J = {' or '.join(allowed)}")
     if len(marks := {term["parity"], term["late"]} - {None}) > 1:
         raise InputError(f"{label} has both parities; give e or o")
-    return L, spin, {"e": "even", "o": "odd"}[marks.pop()] if marks else None
+    return L, multiplicity, {"e": "even", "o": "odd"}[marks.pop()] if marks else None
 
 
 def _terms_of(inner: Orbital, outer: Orbital) -> list[tuple[int, int]]:
@@ -117,12 +119,12 @@ def _configured(
     choice = ", ".join(f"{s}{LETTERS[L]}{parity[0]}" for L, s in terms[:12] if len(LETTERS) > L)
     if term is None and len(terms) > 1:
         raise InputError(f"{label} has several terms; add one of {choice}")
-    L, spin, given = _read_symbol(term, label) if term else (*terms[0], None)
-    if (L, spin) not in terms or given not in (None, parity):
+    L, multiplicity, given = _read_symbol(term, label) if term else (*terms[0], None)
+    if (L, multiplicity) not in terms or given not in (None, parity):
         raise InputError(f"the configuration of {label} cannot form that term; it forms {choice}")
     if term and term["n"] and int(term["n"]) != outer.n:
         raise InputError(f"{label} gives two different shells; leave out the term's own n")
-    lowest = _state(L, spin, parity)
+    lowest = _state(L, multiplicity, parity)
     if inner == _core(lowest) and outer.l == L:
         return _level(lowest, outer.n, label)
     if resonant:

@@ -20,7 +20,7 @@ from ..model.version import __version__
 from ..storage.results import Saved, encoded
 from .workers import Task, attempt
 
-CHECKPOINT_SECONDS = 20.0  # each one crosses the network twice
+SENDING_SECONDS = 20.0  # each one crosses the network twice
 MAILBOX_SIZE = 64  # checkpoints that may wait on the scheduler
 _USABLE = 0.8  # of a worker's memory limit: Dask pauses it there, and soon kills it
 
@@ -114,6 +114,6 @@ def run_seated(
 
     def seated() -> Saved | str:
         share = take_seat()
-        return attempt(task, Keeper(send, CHECKPOINT_SECONDS), device, threads or share)
+        return attempt(task, Keeper(send, SENDING_SECONDS), device, threads or share)
 
     return contextvars.copy_context().run(seated)

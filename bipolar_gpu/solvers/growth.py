@@ -16,7 +16,7 @@ from ..search.selection import Selector
 from ..spectrum.bordered import BorderedFactor
 from .estimate import remaining_error
 
-_SLOPE, _SPARE = 11, 0.015  # an error falls about as this power of the size, give or take
+_SLOPE, _OVERSHOOT = 11, 0.015  # an error falls about as this power of the size, give or take
 _IDLE_ROUNDS = 25  # without a usable candidate, after which growth gives up
 
 
@@ -71,7 +71,7 @@ class Growth(ABC):
             size = len(self.basis)
             if size >= limit or self.exhausted:
                 return
-            enough = int(min(self.goal(error) + _SPARE * size + 2, limit))
+            enough = int(min(self.goal(error) + _OVERSHOOT * size + 2, limit))
             if len(functions := self.selector.advance(enough)):
                 self._admit(functions)
             else:

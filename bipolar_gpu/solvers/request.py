@@ -81,10 +81,10 @@ class Request:
         """Return the size at which growth would end, given enough memory."""
         return (self.expected_size if self.size else self.max_size) or self._default_limit
 
-    def limit(self, free_bytes: int, words: int, source: str) -> int:
+    def limit(self, free_bytes: int, words: int, set_by: str) -> int:
         """Return the size at which growth ends, given the free memory.
 
-        A size that the user gave must fit, or it is refused. `source` names what sets the free
+        A size that the user gave must fit, or it is refused. `set_by` names what sets the free
         memory, for that message.
         """
         fits = size_within(free_bytes, words)
@@ -94,6 +94,6 @@ class Request:
         if asked > fits:
             raise InputError(
                 f"{asked} functions need {bytes_needed(asked, words) / 1e9:.3g} GB of memory and "
-                f"{source} leaves {free_bytes / 1e9:.3g} GB; ask for a size up to {fits}"
+                f"{set_by} leaves {free_bytes / 1e9:.3g} GB; ask for a size up to {fits}"
             )
         return asked

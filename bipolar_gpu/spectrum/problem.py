@@ -152,6 +152,7 @@ class Problem:
         self.backend, words = backend, self.backend.words
         if backend.words != words:
             self._make_plans()
+            vars(self).pop("kinetic", None)
 
     @classmethod
     def for_basis(cls, system: System, state: State, backend: Backend, basis: Basis) -> "Problem":

@@ -12,8 +12,8 @@ from .records import number, text
 _REQUEST = "digits", "seed"
 
 
-def summary(found: Resonance | Resonances, *, whole: bool = False) -> dict[str, Any]:
-    """Return the record of a resonance or a list of them; only a `whole` one has the basis."""
+def summary(found: Resonance | Resonances, *, with_basis: bool = False) -> dict[str, Any]:
+    """Return the record of a resonance or a list of them; only a `with_basis` one has the basis."""
     record = records.problem_record(found)
     record["ground"] = None if found.ground is None else text(found.ground)
     if isinstance(found, Resonances):
@@ -26,7 +26,7 @@ def summary(found: Resonance | Resonances, *, whole: bool = False) -> dict[str, 
             "converged": found.converged,
             **dict(zip(_REQUEST, found.request or (), strict=False)),
             "notes": list(found.notes),
-            "resonances": [summary(each, whole=whole) for each in found],
+            "resonances": [summary(each, with_basis=with_basis) for each in found],
         }
     record["order"] = [place + 1 for place in found.order]
     for key in ("energy", "uncertainty", "width", "width_uncertainty"):
@@ -39,7 +39,7 @@ def summary(found: Resonance | Resonances, *, whole: bool = False) -> dict[str, 
         {"size": size, "energy": text(energy), "width": text(width)}
         for size, energy, width in found.history
     ]
-    if whole:
+    if with_basis:
         record |= {
             "frame": found.basis.frame.value,
             "basis": list(records.function_records(found.basis)),
@@ -68,7 +68,7 @@ def _read_question(record: dict) -> dict[str, Any]:
 
 
 def read_resonance(record: dict) -> Resonance:
-    system, state = records.read_problem(record)
+    system, state = records.read_system_and_state(record)
     basis, order = records.read_basis(record, state, record["frame"])
     history = tuple(
         Pole(
@@ -109,7 +109,7 @@ def read_resonances(record: dict) -> Resonances:
     digits, seed = (whole(record.get(key, 0), key, 0, 2**63 - 1) for key in _REQUEST)
     return Resonances(
         map(read_resonance, record["resonances"]),
-        *records.read_problem(record),
+        *records.read_system_and_state(record),
         _read_interval(record["between"]),
         records.typed(record, "settled", bool),
         map(str, record["notes"]),

@@ -53,7 +53,7 @@ def system_record(system: System) -> dict[str, Any]:
     return record
 
 
-def read_problem(record: dict) -> tuple[System, State]:
+def read_system_and_state(record: dict) -> tuple[System, State]:
     particles = record["system"]
     system = System(
         particles["masses"],

@@ -45,7 +45,7 @@ def _record(result: Saved) -> dict[str, Any]:
     """Return all that a result's file holds, apart from the format's name and the provenance."""
     if not isinstance(result, Result):
         kind = "resonance" if isinstance(result, Resonance) else "resonances"
-        return {"version": 2, "kind": kind} | poles.summary(result, whole=True)
+        return {"version": 2, "kind": kind} | poles.summary(result, with_basis=True)
     record = summary(result)
     # A file in the centred frame and in two words stays at version 1, which earlier releases open.
     if result.basis.frame is not Frame.CENTRED or result.words > 2:
@@ -86,7 +86,7 @@ def save(result: Saved, path: FilePath) -> None:
 
 
 def _read_result(record: dict) -> Result:
-    system, state = records.read_problem(record)
+    system, state = records.read_system_and_state(record)
     basis, order = records.read_basis(record, state, record["frame"])
     return Result(
         system=system,

@@ -114,7 +114,7 @@ def test_waiting_leaves_nothing_behind(cluster, scan, monkeypatch):
 def set_checkpoint_seconds(seconds):
     from bipolar_gpu.scans import seats
 
-    seats.CHECKPOINT_SECONDS = seconds
+    seats.SENDING_SECONDS = seconds
 
 
 def test_a_worker_s_checkpoints_reach_the_scan(cluster, scan, monkeypatch, tmp_path):

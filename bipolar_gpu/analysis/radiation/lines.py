@@ -77,9 +77,10 @@ def frequencies(
         key: float(high.values[key].uncertainty + low.values[key].uncertainty)
         for key in _ORDERS[:-1]
     }
-    if size := low.values["nuclear_size"].value:  # both levels have the same radius
-        share = float(low.values["nuclear_size"].uncertainty / size)
-        errors["nuclear_size"] = share * abs(float(gaps["nuclear_size"]))
+    if low.size.value.best:  # both levels have the same radii, so that error is a share of the gap
+        numerical = sum(float(each.size.value.estimate().uncertainty) for each in (low, high))
+        share = low.size.radius_error / low.size.value.best
+        errors["nuclear_size"] = numerical + share * abs(float(gaps["nuclear_size"]))
     errors["total"] = sum(errors.values())
     omitted = low.mixing + high.mixing
     omitted += sum(abs(high.left_out[key] - low.left_out[key]) for key in low.left_out)

@@ -20,7 +20,7 @@ from ..symmetries import for_responses
 from . import breit_pauli, radiative
 from .bethe import bethe_logarithm
 from .fine_structure import fine_structure
-from .nuclear_size import size_shift
+from .nuclear_size import SizeShift, size_shift
 from .scope import Radii, Scope, recoil_notes, scope_of
 
 # The state's own error limits the Bethe logarithm, at about this many times the square root of
@@ -41,6 +41,7 @@ class Shifts(NamedTuple):
     values: Answer
     left_out: dict[str, float]
     mixing: float  # what singlet-triplet mixing may add, which does not cancel
+    size: SizeShift  # its error from the radii is common to all levels
 
 
 def _remarks(result: Result, scope: Scope) -> Iterator[str]:
@@ -55,7 +56,7 @@ def _remarks(result: Result, scope: Scope) -> Iterator[str]:
 def _shifts(result: Result, scope: Scope, means: CoulombMeans, limit: int) -> Shifts:
     """Compute and add up the shifts. `limit` caps the size of the Bethe logarithm's bases."""
     relativistic = breit_pauli.relativistic_shift(means, scope)
-    size, size_left_out = size_shift(means, scope)
+    size = size_shift(means, scope)
     qed, slope = radiative.radiative_shift(means, scope)
     relative_error = float(result.uncertainty) / abs(float(result.energy))
     tolerance = max(_PER_ROOT_ERROR * relative_error**0.5, _FINEST)
@@ -65,7 +66,7 @@ def _shifts(result: Result, scope: Scope, means: CoulombMeans, limit: int) -> Sh
     terms = {
         "nonrelativistic": Estimate(result.energy, result.uncertainty),
         "relativistic": relativistic.estimate(constants.alpha_error(relativistic.best, 2)),
-        "nuclear_size": size,
+        "nuclear_size": size.value.estimate(size.radius_error),
         "qed": (qed + slope * logarithm).estimate(abs(slope) * error),
     }
     found: dict[str, Any] = {"alpha": constants.FINE_STRUCTURE} | terms
@@ -76,7 +77,7 @@ def _shifts(result: Result, scope: Scope, means: CoulombMeans, limit: int) -> Sh
     found["bethe_logarithm"] = Estimate(Decimal(repr(logarithm)), round_up(error))
     left_out = {
         "relativistic": breit_pauli.left_out(relativistic, scope),
-        "nuclear_size": size_left_out,
+        "nuclear_size": size.left_out,
         "qed": radiative.left_out(means, scope),
     }
     omitted = {key: abs(value) for key, value in left_out.items()}
@@ -92,7 +93,7 @@ def _shifts(result: Result, scope: Scope, means: CoulombMeans, limit: int) -> Sh
             "total are that much less certain."
         )
     return Shifts(
-        Answer(found, _remarks(result, scope), shortfalls, scope.nuclei), left_out, mixing
+        Answer(found, _remarks(result, scope), shortfalls, scope.nuclei), left_out, mixing, size
     )
 
 

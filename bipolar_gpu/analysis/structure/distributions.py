@@ -28,7 +28,7 @@ from ...storage.disk import FilePath
 from ...storage.results import as_result
 from .wavefunction import radial_terms
 
-_SHARES, _LENGTHS = 64, 240  # quadrature nodes
+_SHARE_NODES, _LENGTH_NODES = 64, 240  # quadrature nodes
 
 
 def _extent(result: Result, d: int) -> np.ndarray:
@@ -77,13 +77,13 @@ def pair_distribution(
     if not (np.isfinite(radii) & (radii >= 0)).all():
         raise InputError("distances must be finite and not negative")
     a, b = (axis for axis in range(3) if axis != d)
-    nodes, share_weights = np.polynomial.legendre.leggauss(_SHARES)
+    nodes, share_weights = np.polynomial.legendre.leggauss(_SHARE_NODES)
     # Crowd the nodes at both ends, where a Rydberg state's inner electron sits.
     shares = np.sin(np.pi * (nodes + 1) / 4) ** 2
     share_weights *= np.pi / 2 * np.sqrt(shares * (1 - shares))
     decays = pair_sums(result.basis.exponents.real)
     logs = np.linspace(
-        np.log(1e-3 / decays.max()), np.log((20 + 2 * result.state.L) / decays.min()), _LENGTHS
+        np.log(1e-3 / decays.max()), np.log((20 + 2 * result.state.L) / decays.min()), _LENGTH_NODES
     )
     lengths = np.exp(logs)
     length_weights = lengths * (logs[1] - logs[0])

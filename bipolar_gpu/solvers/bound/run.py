@@ -33,7 +33,9 @@ from .neighbour import separated
 from .outcome import Assessor, Grown
 from .root import RootGrowth
 
-_SPARE = 0.95  # of the tolerance: the rest is for rounding, and for rounding the uncertainty up
+_USABLE_TOLERANCE = (
+    0.95  # of the tolerance: the rest is for rounding, and for rounding the uncertainty up
+)
 
 
 class Run:
@@ -133,7 +135,7 @@ class Run:
             error = assessor.coarse_error(float(energy))
         if (above := float(energy - self._land.threshold)) >= 0:
             return not assessor.known_bound and error < above
-        return error <= _SPARE * self._request.tolerance(float(energy))
+        return error <= _USABLE_TOLERANCE * self._request.tolerance(float(energy))
 
     def _grow(self, first: Grown, limit: int, *, kept: bool = True) -> Grown:
         """Return the basis grown up to `limit`, in two words for as long as they will do.
@@ -171,7 +173,7 @@ class Run:
             for error in growth.rounds(limit):
                 basis, energy = growth.basis, float(growth.factor.energy)
                 error += self._assessor.overlooked(energy)
-                tolerance = _SPARE * request.tolerance(energy)
+                tolerance = _USABLE_TOLERANCE * request.tolerance(energy)
                 growth.tolerance = 0.0 if request.size else tolerance
                 if kept:
                     self._last = Grown(basis, history)

@@ -11,7 +11,7 @@ import numpy as np
 from ...model.basis import EMPTY
 from ...model.errors import InputError, PrecisionError
 from ...model.resonance import Resonance
-from ...model.system import HAS_SHELLS
+from ...model.system import SHELL_MASS_RATIO
 from ...search.confined import Confinement
 from ...search.setting import shell_setting, tunnelling_ceiling
 from ...search.shells import ShellProposer
@@ -48,7 +48,7 @@ def shell_level(search: Search, shell: int) -> Resonance:
         and core.particle < 2
         and core.tail < 0
         and len(land.breakups) > 1
-        and land.pair_masses[core.particle] > HAS_SHELLS * land.outer_masses[core.particle]
+        and land.pair_masses[core.particle] > SHELL_MASS_RATIO * land.outer_masses[core.particle]
     ):
         raise InputError("n and L name a level of a system such as pbar4He; give near instead")
     binding = land.outer_masses[core.particle] * core.tail**2 / 2
