@@ -31,7 +31,7 @@ _PER_VIBRATION = 0.44
 NEAR_THRESHOLD, _STEEP = 0.04, 0.52
 _TUNNELLING_PHASE = 0.2  # theta k a: the growth exp(theta k R) of a fast wave inside the barrier
 
-_CLOSED = 3  # thresholds above the window whose fragments are drawn as candidates
+_CLOSED = 3  # thresholds above the window, whose continua a root may belong to
 _SPARE_CHANNELS = 2  # beyond the first through which a level named by its shell can decay
 _SLOWEST = 0.15  # of the least wave number: the slowest decay that a candidate may have
 _SLOWEST_IN_SHELL = 0.2  # of a named shell's decay: likewise, for its heavy pair
@@ -56,7 +56,6 @@ class Setting:
     shift: float
     reach: float
     shell: int | None = None  # that of the heavy pair, if the level is named by it
-    hugs_threshold: bool = False  # whether the window lies just above a threshold
     tunnels: bool = False  # whether its resonances are a molecule's quasi-bound levels
 
 
@@ -115,8 +114,8 @@ def window_setting(
     angle = _shell_angle(land, held)
     if orbit := effective_shell(land, held, high):
         angle = min(angle, max(_PER_ORBIT / orbit, _NARROWEST))
-    hugs = not land.waves.any() and high - edge < 1.01 * NEAR_THRESHOLD * (held.energy - edge)
-    angle = _STEEP if hugs else angle
+    if not land.waves.any() and high - edge < 1.01 * NEAR_THRESHOLD * (held.energy - edge):
+        angle = _STEEP
     reach = land.decays[1]
     floor = _SLOWEST * min(_slowest_decay(land, (opened, closed), high, angle), reach)
     return Setting(
@@ -129,7 +128,6 @@ def window_setting(
         angle,
         shift=1.5 * bottom,
         reach=reach,
-        hugs_threshold=hugs,
     )
 
 

@@ -19,36 +19,29 @@ from .setting import Setting
 from .tails import slow_thresholds, tail_exponents
 from .thresholds import Threshold, effective_shell, wave_number
 
-# The odds of each kind of candidate, against 1 for the threshold that holds the resonance.
-_CLOSED_ODDS = 1.0, 0.12, 0.05  # the next shells only polarise it
+# The odds of each kind of candidate, against 1 for the threshold that holds the resonance. Higher
+# thresholds need none of their own, since growth finds what they add.
 _OPEN_ODDS, _OPEN_FALL, _LEAST_OPEN_ODDS = 0.3, 0.5, 0.05  # decay is mostly to the nearest shell
-_HUGGING = 8  # times as many for a threshold just below, whose slow wave needs a long tail
 _COMPACT_ODDS, _MOLECULAR_ODDS = 0.25, 3.0  # where all three are close, or a molecule vibrates
 
-# The pair's exponent, as a spread in its logarithm about the shell's decay.
-_TURNED_SHARE, _TURNED_SPREAD = (
-    0.55,
-    0.12,
-)  # the shell turned exactly, as a distant particle sees it
+# The pair's exponent, as a spread in its logarithm about the shell's decay. Some candidates turn
+# the shell exactly, as a distant particle sees it; without them a basis is about a tenth larger.
+_TURNED_SHARE, _TURNED_SPREAD = 0.55, 0.12
 _SPREAD, _TYPICAL_SHELL = 0.7, 3  # the rest, over sqrt(n): a near particle distorts the shell
-_PART_TURNED, _PART_TURNED_IN_SHELL = 0.2, 0.8  # the share of those with some of the phase theta
+_PART_TURNED = 0.8  # a named shell is so narrow that this share needs some of the phase theta
 _UNIT_ODDS = 0.6  # in a named shell, for each unit of L that the light particle takes
 
-# The third particle's exponent.
-_DAMPING, _WAVE = (0.5, 1.5), (0.3, 1.1)  # of k, in an outgoing wave; the first also times theta
+# The third particle's exponent. An outgoing wave's is k (damping - i wave).
+_DAMPING, _WAVE = (0.5, 1.5), (0.3, 1.1)  # the least damping is also times theta
 _SLOWEST_WAVE = 0.15  # of the window's greatest k
-_INNER_SHARE, _INNER_SLOWEST = 0.3, 0.3  # of an open channel's candidates, which stay near the pair
-_TAIL = (
-    0.7,
-    1.2,
-)  # in a closed channel: from this much of the tail's decay to this much of the reach
-_WAVY_SHARE, _WAVY_PHASE = 0.35, 0.9  # of those, with a phase up to this many radians
-_ORBIT_SHARE, _MANY_NODES = 0.3, 3.2  # from this n* on, a Rydberg orbit is cheaper with waves
+_TAIL = 0.7, 1.2  # a held particle's runs from this much of its tail's to this much of the reach
+# A Rydberg orbit has nodes, which waves make more cheaply: without them it needs a fifth more.
+_WAVY_SHARE, _WAVY_PHASE = 0.35, 0.9  # the share with a phase, of up to this many radians
+_ORBIT_SHARE, _MANY_NODES = 0.3, 3.2  # the share drawn as a whole orbit, from this n* on
 
 # However far the third particle is, its field mixes the l of a shell. That takes an exponent in
-# its distance from the pair's other member, of a size set by the pair and not by its own decay.
+# its distance from the pair's other member, on the pair's scale, and saves about a tenth.
 _MIXING_SHARE, _MIXING, _MIXING_IF_TURNED = 0.8, 0.25, 0.4
-_PAIR_SCALE_SHARE = 0.65
 
 _COMPACT = 0.5, 3.0  # pair sums, from this much of the shell's decay to this much of the reach
 _CUSP = 0.5, 8.0  # of the reach: a named shell's light particle, drawn tight for its cusps
@@ -91,19 +84,17 @@ class ShellProposer(RotatedProposer):
         rng, count, angle, shell = self.rng, len(turned), self.setting.angle, self.setting.shell
         widest = _SPREAD / math.sqrt(shell or _TYPICAL_SHELL)
         spread = np.where(turned, _TURNED_SPREAD, widest * rng.random(count) ** 0.5)
-        phases = angle * rng.random(count) + bool(shell) * spread / 2 * rng.normal(size=count)
-        phases *= self._chance(_PART_TURNED_IN_SHELL if shell else _PART_TURNED, count)
-        phases[turned] = angle
+        phases = angle * turned
+        if shell:
+            phases = angle * rng.random(count) + spread / 2 * rng.normal(size=count)
+            phases *= self._chance(_PART_TURNED, count)
         return threshold.decay * np.exp(spread * rng.normal(size=count) + 1j * phases)
 
     def _outgoing(self, ends: list[float], count: int) -> np.ndarray:
         """Draw the third particle's exponents in an open channel, with k between the `ends`."""
-        rng, angle, reach = self.rng, self.setting.angle, self.setting.reach
-        k = rng.uniform(max(ends[0], _SLOWEST_WAVE * ends[1]), ends[1], count)
-        damping = self._log_uniform(_DAMPING[0] * angle, _DAMPING[1], count)
-        waves = k * (damping - 1j * rng.uniform(*_WAVE, count))
-        inner = self._log_uniform(_INNER_SLOWEST * min(ends[1], reach), reach, count)
-        return np.where(self._chance(_INNER_SHARE, count), inner, waves)
+        k = self.rng.uniform(max(ends[0], _SLOWEST_WAVE * ends[1]), ends[1], count)
+        damping = self._log_uniform(_DAMPING[0] * self.setting.angle, _DAMPING[1], count)
+        return k * (damping - 1j * self.rng.uniform(*_WAVE, count))
 
     def _held(self, threshold: Threshold, ends: list[float], count: int) -> np.ndarray:
         """Draw the third particle's exponents in a closed channel; `ends` bound its decay."""
@@ -131,21 +122,18 @@ class ShellProposer(RotatedProposer):
             outer = self._held(threshold, ends, count)
             outer = np.where(turned, outer.real * turn, outer)
         mixing = self.rng.normal(0, _MIXING, count) * self._chance(_MIXING_SHARE, count)
-        scale = np.where(self._chance(_PAIR_SCALE_SHARE, count), setting.reach, abs(outer))
-        mixing *= np.minimum(scale, threshold.decay) * np.where(turned, _MIXING_IF_TURNED, 1)
+        mixing *= min(setting.reach, threshold.decay) * np.where(turned, _MIXING_IF_TURNED, 1)
         shared = threshold.breakup.weights[far] * outer + mixing * turn
         exponents = np.zeros((count, 3), complex)
         exponents[:, d], exponents[:, near], exponents[:, far] = inner, outer - shared, shared
         return l1, exponents
 
     def _odds(self) -> np.ndarray:
-        """Return the odds of each closed threshold, of each open one, and of the compact region."""
+        """Return the odds of the closed threshold, of each open one, and of the compact region."""
         setting, vibrates = self.setting, self.landscape.waves.any()
         opened = _OPEN_ODDS * _OPEN_FALL ** np.arange(len(setting.open))[::-1] + _LEAST_OPEN_ODDS
-        if setting.hugs_threshold:
-            opened[-1] *= _HUGGING
         compact = 0.0 if setting.shell else _MOLECULAR_ODDS if vibrates else _COMPACT_ODDS
-        odds = np.array([*_CLOSED_ODDS[: len(setting.closed)], *opened, compact])
+        odds = np.array([1.0, *opened, compact])
         return odds / odds.sum()
 
     def seeds(self, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -157,7 +145,7 @@ class ShellProposer(RotatedProposer):
             l1 = self.rng.choice([channel[0] for channel in self.channels], count)
             least, most = _COMPACT[0] * setting.closed[0].decay, _COMPACT[1] * setting.reach
             exponents = from_pair_sums(self._log_uniform(least, most, (count, 3))) + 0j
-        for kind, threshold in enumerate([*setting.closed, *setting.open]):
+        for kind, threshold in enumerate([setting.closed[0], *setting.open]):
             rows = np.flatnonzero(kinds == kind)
             l1[rows], exponents[rows] = self._about(threshold, len(rows))
         return l1, exponents

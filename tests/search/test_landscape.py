@@ -61,6 +61,5 @@ def test_only_a_rotating_molecule_takes_its_axis():
 def test_the_angle_is_steep_above_a_threshold_and_narrow_below_one():
     windows = (-0.5, -0.495), (-0.4, -0.3), (-0.23, -0.228)
     settings = [window_setting(HELIUM, Space(SINGLET), CpuBackend(), each) for each in windows]
-    assert [each.hugs_threshold for each in settings] == [True, False, False]
     assert settings[0].angle > settings[1].angle > settings[2].angle
     assert all([t.n for t in each.open] == [1, 2] and each.closed[0].n == 3 for each in settings)
