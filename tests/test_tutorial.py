@@ -1,0 +1,48 @@
+"""The tutorial's commands run, and print the numbers that it shows."""
+
+import re
+from decimal import Decimal
+from pathlib import Path
+
+from tests.support.printed import numbers_after
+
+DOCS = Path(__file__).parents[1] / "docs"
+TUTORIAL = (DOCS / "tutorial.md").read_text(encoding="utf-8")
+ROW = re.compile(r"(\S+(?: \S+)*) {2,}(-?\d[\d.]*(?:[eE][-+]\d+)?)(?= |$)")
+DEPENDS_ON_THE_SEED = {"Uncertainty"}
+
+
+def blocks(language):
+    return re.findall(rf"```{language}\n(.*?)```", TUTORIAL, re.S)
+
+
+def assert_shown(line, output):
+    """A printed number has only backed digits, so two runs agree to the coarser one's last."""
+    if not (row := ROW.match(line)):
+        assert line in output
+    elif row[1] not in DEPENDS_ON_THE_SEED:
+        found = next(m for m in map(ROW.match, output.splitlines()) if m and m[1] == row[1])
+        shown, printed = Decimal(row[2]), Decimal(found[2])
+        last = max(number.as_tuple().exponent for number in (shown, printed))
+        assert abs(shown - printed) <= Decimal(10) ** last, line
+
+
+def test_the_tutorial(bipolar, capsys):
+    for command in "".join(blocks("console")).split("$ bipolar ")[1:]:
+        arguments, *shown = command.splitlines()
+        run = bipolar(*arguments.split())
+        assert run.returncode == 0
+        for line in shown:
+            assert_shown(line, run.stdout)
+
+    (script,), (shown,) = blocks("python"), blocks("text")
+    exec(script, {})
+    printed = numbers_after(capsys.readouterr().out)
+    assert abs(printed[0] - numbers_after(shown)[0]) <= 3 and printed[1] == numbers_after(shown)[1]
+
+    pictures = re.findall(r"\]\(pictures/(.+?)\)", TUTORIAL)
+    assert len(pictures) == 2
+    for name in pictures:
+        assert (
+            Path(name).read_bytes()[:4] == (DOCS / "pictures" / name).read_bytes()[:4] == b"\x89PNG"
+        )
