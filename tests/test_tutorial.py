@@ -4,23 +4,24 @@ import re
 from decimal import Decimal
 from pathlib import Path
 
+from bipolar_gpu.model.result import Estimate
 from tests.support.printed import numbers_after
+from tests.support.references import assert_covers, value
 
 DOCS = Path(__file__).parents[1] / "docs"
 TUTORIAL = (DOCS / "tutorial.md").read_text(encoding="utf-8")
 ROW = re.compile(r"(\S+(?: \S+)*) {2,}(-?\d[\d.]*(?:[eE][-+]\d+)?)(?= |$)")
-DEPENDS_ON_THE_SEED = {"Uncertainty"}
 
 
-def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", TUTORIAL, re.S)
+def blocks(language, page=TUTORIAL):
+    return re.findall(rf"```{language}\n(.*?)```", page, re.S)
 
 
 def assert_shown(line, output):
     """A printed number has only backed digits, so two runs agree to the coarser one's last."""
     if not (row := ROW.match(line)):
         assert line in output
-    elif row[1] not in DEPENDS_ON_THE_SEED:
+    else:
         found = next(m for m in map(ROW.match, output.splitlines()) if m and m[1] == row[1])
         shown, printed = Decimal(row[2]), Decimal(found[2])
         last = max(number.as_tuple().exponent for number in (shown, printed))
@@ -46,3 +47,11 @@ def test_the_tutorial(bipolar, capsys):
         assert (
             Path(name).read_bytes()[:4] == (DOCS / "pictures" / name).read_bytes()[:4] == b"\x89PNG"
         )
+
+
+def test_the_new_operator_of_the_method():
+    (script,) = blocks("python", (DOCS / "method.md").read_text(encoding="utf-8"))
+    exec(script, names := {})
+    size = Estimate(abs(names["value"]), names["uncertainty"])
+    exact, slack = value("H2p_E2_0_0-0_2")
+    assert_covers(size, exact, 1e-3, slack)

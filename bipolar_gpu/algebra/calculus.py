@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from fractions import Fraction
 
 from flint import fmpq_mpoly
@@ -50,8 +51,9 @@ class Field:
     def __add__(self, other: Field) -> Field:
         return self._summed([*self.terms.items(), *other.terms.items()])
 
-    def __rmul__(self, number: Fraction | int) -> Field:
-        return self._summed((key, value * rational(number)) for key, value in self.terms.items())
+    def __rmul__(self, number: Fraction | Decimal | float) -> Field:
+        factor = rational(Fraction(number))
+        return self._summed((key, value * factor) for key, value in self.terms.items())
 
     def __sub__(self, other: Field) -> Field:
         return self + -1 * other

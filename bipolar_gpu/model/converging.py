@@ -28,6 +28,7 @@ class Converging:
     """`values` holds the number in the whole basis, and then in ever smaller parts of it.
 
     `quadrature` is how far the first would move if every quadrature in it were off by its error.
+    Those errors have signs, so they too cancel in a difference of like integrals.
     """
 
     values: tuple[Scalar, ...]
@@ -75,6 +76,12 @@ class Converging:
 
     def __truediv__(self, other: Converging | Scalar) -> Converging:
         return self._with(other, operator.truediv)
+
+    def __rsub__(self, other: Scalar) -> Converging:
+        return -self + other
+
+    def __rtruediv__(self, other: Scalar) -> Converging:
+        return self**-1 * other
 
     def __pow__(self, power: int) -> Converging:
         return self._with(power, operator.pow)

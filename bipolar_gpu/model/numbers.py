@@ -123,7 +123,7 @@ def backed(value: Decimal, uncertainty: Decimal) -> str:
     if not uncertainty.is_finite():
         return "unknown"
     if not uncertainty:
-        return str(value)
+        return str(value).replace("E", "e")
     wide = Context(prec=400)
     ends = [wide.subtract(value, uncertainty), wide.add(value, uncertainty)]
     for place in range(uncertainty.adjusted() + 1, value.adjusted() + 1):

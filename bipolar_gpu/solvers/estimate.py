@@ -27,7 +27,7 @@ def remaining_error(history: dict[int, Fraction], root: int = 0) -> float:
     while the error stays. A high `root` with few functions for each node gets a wider estimate.
     """
     sizes = sorted(history)
-    size = sizes[-1]
+    size = max(sizes, default=0)
     if size < LEAST_SIZE or sizes[0] > size / WINDOW**2:
         return math.inf
     falls = [float(history[n] - history[size]) for n in sizes]

@@ -117,9 +117,11 @@ class Solved:
 def reduced_element(bra: Solved, observable: Observable, ket: Solved) -> Converging:
     """Return <bra||T||ket> in Edmonds's convention; it is exactly 0 where a symmetry forbids it.
 
-    The states must list the same particles in the same order and be in the same precision. Both
-    must have an exchange symmetry, though not the same one, or neither.
+    The states must list the same particles in the same order. Both must have an exchange symmetry,
+    though not the same one, or neither.
     """
+    if bra.system != ket.system or bool(bra.state.exchange) != bool(ket.state.exchange):
+        raise ValueError("the states differ in their particles; see `analysis.symmetries.aligned`")
     left, right, operator = bra.problem.space, ket.problem.space, observable.component
     factor = projection_factor(bra.state.L, observable.rank, ket.state.L)
     if not factor or (observable.symmetric and bra.state.exchange != ket.state.exchange):

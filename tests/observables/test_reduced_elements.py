@@ -13,6 +13,7 @@ from sympy.physics.wigner import wigner_3j
 import bipolar_gpu as bp
 from bipolar_gpu.algebra.calculus import Form, Z, regular
 from bipolar_gpu.algebra.tensor import Observable, projection_factor
+from bipolar_gpu.analysis.symmetries import aligned
 from bipolar_gpu.backends.cpu.backend import CpuBackend
 from bipolar_gpu.observables.dipole import dipole
 from bipolar_gpu.observables.powers import power
@@ -119,3 +120,22 @@ def test_the_quadrature_agrees_with_exact_integrals_across_frames():
 )
 def test_a_forbidden_element_is_exactly_zero(bra, ket):
     assert reduced_element(solved(bra), dipole(FREE), solved(ket)).estimate() == (0, 0)
+
+
+def test_states_whose_particles_are_in_two_orders_must_be_aligned():
+    """The S and P states of unlike nuclei are solved with different particles at the origin."""
+    results = [bp.solve("HD+", f"v=0,L={L}", size=120) for L in (0, 1)]
+    low, high = (Solved(result, CpuBackend()) for result in results)
+    with pytest.raises(ValueError, match="aligned"):
+        reduced_element(high, dipole(high.system), low)
+    low, high = (Solved(result, CpuBackend()) for result in aligned(*results))
+    # The centre of charge lies R / 6 from the centre of mass, and R is about 2.055 bohr.
+    assert abs(reduced_element(high, dipole(high.system), low).best) == pytest.approx(
+        2.055 / 6, rel=0.03
+    )
+
+
+def test_a_number_may_stand_on_the_left():
+    energy = solved("2^1P").energy
+    assert_size(1 - energy, 3.5)
+    assert_size(5 / energy, 2)

@@ -13,7 +13,7 @@ from hypothesis import HealthCheck, given, settings, strategies as st
 
 import bipolar_gpu as bp
 from bipolar_gpu.solvers import monitor
-from bipolar_gpu.solvers.resonance import converge, pole
+from bipolar_gpu.solvers.resonance import converge, nearest, pole
 from tests.support.references import DATA, assert_brackets, assert_pole
 
 KINDS = {
@@ -217,3 +217,25 @@ def test_a_nearer_resonance_replaces_the_saved_one_only_once_it_is_known(tmp_pat
     assert_pole(bp.resume(path), "He_2s2_1S")
     with pytest.raises(bp.InputError, match="no fewer"):
         bp.resume(far, max_size=100)
+
+
+def test_a_nearer_resonance_that_falls_short_says_why(monkeypatch):
+    far = bp.resonance("He", "1S", -0.78, digits=9)
+    far = replace(far, near=Decimal("-0.62"), settled=False, converged=False)
+    monkeypatch.setattr(nearest, "converge", lambda _, start, __: replace(start, notes=("Why.",)))
+    kept = bp.resume(far)
+    assert (kept.energy, kept.converged) == (far.energy, False) and "Why." in kept.notes
+
+    def lose_the_rival(search, start, publish):
+        if start.energy > -0.7:
+            return replace(start, notes=(converge.LOST,))
+        return converge.converge(search, start, publish)
+
+    monkeypatch.setattr(nearest, "converge", lose_the_rival)
+    grown = bp.resume(far, digits=10)
+    assert grown.uncertainty < 1e-10 and not grown.converged
+    assert_pole(grown, "He_2s2_1S")
+
+
+def test_a_file_without_a_history_resumes(small):
+    assert_brackets(bp.resume(replace(small, history=()), digits=8), "He_2_3P")

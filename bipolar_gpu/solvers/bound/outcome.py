@@ -86,7 +86,7 @@ class Assessor:
         energy, cancelling, coefficients = upper_bound(problem, basis, vector, land.energy_scale)
         history = {n: e for n, e in grown.history.items() if n <= len(basis)}
         if error is None:
-            error = remaining_error(history, problem.state.root) if history else math.inf
+            error = remaining_error(history, problem.state.root)
             error += self.overlooked(float(energy))
         if math.isinf(error):
             error = self.coarse_error(float(energy))

@@ -8,7 +8,7 @@ from ...model.errors import InputError, PrecisionError
 from ...model.resonance import Resonance
 from .. import notes
 from .context import Search
-from .converge import converge
+from .converge import LOST, converge
 from .evidence import RoughPole
 from .examine import Findings, examine
 from .stretches import Pile, Stretch, check_searchable, divide, searchable
@@ -124,12 +124,22 @@ def resume_one(search: Search, earlier: Resonance) -> Resonance:
         return _grown(search, earlier, earlier.near, doubts)
     if abs(seen.pole.real - near) >= abs(earlier.pole.real - near):  # it missed the earlier one
         return _grown(search, earlier, earlier.near, doubts or [_UNKNOWN])
-    # A nearer one takes the saved one's place only once it is known as well.
-    rival = f"A nearer one may lie at {seen.pole.real:.6g}; resume this to find out."
-    kept = _judged(search.kept(earlier), earlier.near, [*doubts, rival])
+    return _against_rival(search, earlier, seen, doubts)
+
+
+def _against_rival(
+    search: Search, earlier: Resonance, rival: Resonance, doubts: list[str]
+) -> Resonance:
+    """Grow a nearer resonance, which takes the saved one's place once it is known as well."""
 
     def better(grown: Resonance) -> Resonance:
-        known = grown.converged or grown.uncertainty <= earlier.uncertainty
-        return _judged(grown, earlier.near, doubts) if known else kept
+        if grown.converged or grown.uncertainty <= earlier.uncertainty:
+            return _judged(grown, earlier.near, doubts)
+        nearer = f"A nearer one may lie at {grown.pole.real:.6g}, but is not yet known as well."
+        return _judged(search.kept(earlier), earlier.near, [*doubts, nearer, *grown.notes])
 
-    return better(converge(search, seen, better))
+    grown = converge(search, rival, better)
+    if LOST in grown.notes:
+        lost = f"A nearer root, at {grown.pole.real:.6g}, could not be told from the continuum."
+        return _grown(search, earlier, earlier.near, [*doubts, lost])
+    return better(grown)
