@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..backends.dispatch import choose, read_device
 from ..model.errors import InputError
+from ..model.resonance import Resonances
 from ..storage import results
 from ..storage.disk import FilePath, check_writable, write_text
 from . import tables
@@ -26,6 +27,12 @@ def _saved(path: Path) -> results.Saved | None:
         return results.load(path)
     except InputError:
         return None
+
+
+def _finished(path: Path) -> results.Saved | None:
+    """Return a job's result, unless it is a window that does not say what was searched."""
+    saved = _saved(path)
+    return None if isinstance(saved, Resonances) and saved.unsearched is None else saved
 
 
 def scan(
@@ -85,7 +92,7 @@ def scan(
 
     waiting: dict[str, Task] = {}
     for key, indices in places.items():
-        if (finished := _saved(folder / f"{key}.json")) is not None:
+        if (finished := _finished(folder / f"{key}.json")) is not None:
             record(key, finished)
         else:
             waiting[key] = Task(todo[indices[0]], _saved(folder / f"{key}{_CHECKPOINT}"))

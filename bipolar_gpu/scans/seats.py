@@ -20,7 +20,7 @@ from ..model.version import __version__
 from ..storage.results import Saved, encoded
 from .workers import Task, attempt
 
-SENDING_SECONDS = 20.0  # each one crosses the network twice
+SENDING_SECONDS = 20.0  # between checkpoints, since each crosses the network twice
 MAILBOX_SIZE = 64  # checkpoints that may wait on the scheduler
 _USABLE = 0.8  # of a worker's memory limit: Dask pauses it there, and soon kills it
 

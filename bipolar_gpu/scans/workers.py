@@ -39,12 +39,9 @@ def attempt(task: Task, keeper: Keeper, device: str | None, threads: int | None)
         (system, state, request), asked = task.job.problem(), task.job.question
         options: dict[str, Any] = asdict(request)
         if asked:
-            for key in (
-                "size",
-                "optimise",
-                *(() if "digits" in task.job.settings else ("digits",)),
-            ):
-                del options[key]
+            del options["size"], options["optimise"]
+            if "digits" not in task.job.settings:  # a resonance has defaults of its own
+                del options["digits"]
         options |= {"device": device, "threads": threads, "save": keeper}
         if task.checkpoint is not None:
             return resume(task.checkpoint, **options)

@@ -11,9 +11,8 @@ from ..model.state import State
 from ..model.system import System
 from .twobody import Level, limit, lowest_level, natural_decays, tail_charge
 
-_VIBRATING_RATIO = (
-    2.0  # a repelling pair's reduced mass over the binding ones', from which it vibrates
-)
+# A repelling pair vibrates if its reduced mass is this many times that of the pairs that bind.
+_VIBRATING_RATIO = 2.0
 # A first basis stays compact, so that the lowest roots are not lost among diffuse functions. Its
 # slowest decay is this share of the main pair's, or of a Rydberg orbit's a few shells further out.
 _FLOOR, _RYDBERG_FLOOR, _SPARE_SHELLS = 0.15, 0.3, 3

@@ -33,10 +33,8 @@ _FAVOUR, _MOST_FAVOUR = 4.0, 1e12  # its gains count this much more with each ro
 _HOP_SHARE = 0.12  # of the draws, at least, while a channel is starved
 _MEMORY = 0.92  # of the success counts, per round
 _PRIOR_PICKS, _PRIOR_TRIES, _EAGERNESS = 0.5, 10, 1.5  # an untried move counts as picked once in 20
-_SINGLE, _COMMON = (
-    1.5,
-    0.6,
-)  # of a width: in one exponent alone; and in a factor that all three share
+_SINGLE = 1.5  # of a move's width, if it changes one exponent alone
+_COMMON = 0.6  # of a move's width, in a factor that all three exponents share
 _FAINT = 0.02  # of the decay: a slower oscillation is dropped, since its two parts would be alike
 
 

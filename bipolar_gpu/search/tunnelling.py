@@ -29,9 +29,8 @@ class TunnellingProposer(RotatedProposer):
     def __init__(self, setting: Setting, rng: np.random.Generator, confined: bool = False) -> None:
         super().__init__(setting, rng)
         self._thresholds = [] if confined else setting.open
-        if (
-            not confined
-        ):  # the last open threshold has the slowest wave, and the next the longest tail
+        if not confined:
+            # The last open threshold has the slowest wave, and the next one the longest tail.
             slowest = self._wave_numbers(setting.open[-1])[0] * setting.angle
             tail = wave_number(self.landscape, setting.closed[0], setting.window[1])
             self.floor = np.minimum(self.floor, _SLOWEST * min(slowest, tail))

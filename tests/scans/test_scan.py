@@ -122,3 +122,14 @@ def test_units_and_quasi_bound_levels_in_jobs(tmp_path):
     assert float(helium["energy"]) == pytest.approx(-0.693135, abs=1e-4)
     assert level["status"] == "ok" and float(level["width"]) > 0
     assert "give v=1,L=0" in bound["error"] and "size limit" in bound["error"]
+
+
+def test_an_older_window_that_found_none_is_searched_again(tmp_path):
+    (tmp_path / "a.toml").write_text(
+        'system = "He"\nstate = "1S"\nbetween = [-0.8, -0.7]\ndigits = 4'
+    )
+    (row,) = bp.scan(tmp_path / "a.toml")
+    record = json.loads((path := tmp_path / row["file"]).read_text())
+    del record["unsearched"]
+    path.write_text(json.dumps(record | {"resonances": []}))
+    assert [row["status"] for row in bp.scan(tmp_path / "a.toml")] == ["ok"]

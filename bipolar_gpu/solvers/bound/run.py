@@ -33,9 +33,8 @@ from .neighbour import separated
 from .outcome import Assessor, Grown
 from .root import RootGrowth
 
-_USABLE_TOLERANCE = (
-    0.95  # of the tolerance: the rest is for rounding, and for rounding the uncertainty up
-)
+# The share of the tolerance that growth may use. The rest is for rounding errors.
+_USABLE_TOLERANCE = 0.95
 
 
 class Run:

@@ -23,9 +23,8 @@ from .stretches import Stretch
 
 _CLEARANCE = 5  # theta over a pole's own angle below the axis, which leaves it clear of the ray
 _NARROW = 0.5  # of the usual angle, which is enough for most quasi-bound levels
-_PRUNING = 3 * 0.1 ** np.arange(
-    7
-)  # the errors, over the gap to the next root, of ever larger bases
+# The errors that ever larger pruned bases may have, over the gap to the next root.
+_PRUNING = 3 * 0.1 ** np.arange(7)
 _KEPT, _STEADY = 0.05, 0.3  # of that gap: the most that a pruned root may move, and may turn
 _LOOSER = 10  # or it may turn this many times as much as it did before pruning
 _LEAST_PRUNED, _WORTHWHILE = 24, 0.8  # functions; and the share of the basis, at most
