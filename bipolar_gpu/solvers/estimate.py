@@ -4,9 +4,12 @@ A history maps each basis size to its energy. A window is a growth in size by th
 """
 
 import math
+from decimal import ROUND_FLOOR
 from fractions import Fraction
 
 import numpy as np
+
+from ..model.numbers import to_decimal
 
 WINDOW = 1.4  # sizes are compared at this ratio
 LEAST_SIZE = 100
@@ -36,3 +39,11 @@ def remaining_error(history: dict[int, Fraction], root: int = 0) -> float:
     ratio = min(last / before, _SLOWEST) if before else _SLOWEST
     plain = max(last, _FASTEST * before) * (0.4 + 200 / size + 4 * ratio / (1 - ratio))
     return plain * max(1, _PER_ROOT * root / size) ** 2
+
+
+def error_to_reach(tolerance: float) -> float:
+    """Return the estimated error at which growth may stop, so that the result meets a tolerance.
+
+    The uncertainty also holds the rounding errors, and is then rounded up to two digits.
+    """
+    return min(0.95 * tolerance, 0.99 * float(to_decimal(tolerance, 2, ROUND_FLOOR)))

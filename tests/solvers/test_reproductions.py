@@ -94,10 +94,11 @@ def test_random_sweep():
     assert len(shares) > 72 / 2
 
 
-def test_two_thousand_quick_solves():
+@pytest.mark.parametrize("first", [2000, 2125])
+def test_two_thousand_quick_solves(first):
     """Small bases, whose progress is erratic, each against a far tighter run with another seed."""
     shares = []
-    for index in range(2000, 2250):
+    for index in range(first, first + 125):
         system, state = random_quick_problem(index)
         tight = bp.solve(system, state, digits=10, seed=8)
         assert tight.converged

@@ -24,7 +24,7 @@ from ...search.ordering import frame_for
 from ...search.proposals import Proposer
 from ...search.start import find_start
 from ...spectrum.problem import Problem, scaling_for
-from ..estimate import LEAST_SIZE
+from ..estimate import LEAST_SIZE, error_to_reach
 from ..monitor import Monitor
 from ..notes import OUT_OF_PRECISION
 from ..request import Request, size_within
@@ -32,9 +32,6 @@ from .compact import compact
 from .neighbour import separated
 from .outcome import Assessor, Grown
 from .root import RootGrowth
-
-# The share of the tolerance that growth may use. The rest is for rounding errors.
-_USABLE_TOLERANCE = 0.95
 
 
 class Run:
@@ -134,7 +131,7 @@ class Run:
             error = assessor.coarse_error(float(energy))
         if (above := float(energy - self._land.threshold)) >= 0:
             return not assessor.known_bound and error < above
-        return error <= _USABLE_TOLERANCE * self._request.tolerance(float(energy))
+        return error <= error_to_reach(self._request.tolerance(float(energy)))
 
     def _grow(self, first: Grown, limit: int, *, kept: bool = True) -> Grown:
         """Return the basis grown up to `limit`, in two words for as long as they will do.
@@ -172,7 +169,7 @@ class Run:
             for error in growth.rounds(limit):
                 basis, energy = growth.basis, float(growth.factor.energy)
                 error += self._assessor.overlooked(energy)
-                tolerance = _USABLE_TOLERANCE * request.tolerance(energy)
+                tolerance = error_to_reach(request.tolerance(energy))
                 growth.tolerance = 0.0 if request.size else tolerance
                 if kept:
                     self._last = Grown(basis, history)

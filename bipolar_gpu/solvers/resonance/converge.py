@@ -10,13 +10,13 @@ from dataclasses import replace
 from ...model.resonance import Resonance
 from ...search.tunnelling import proposer_for
 from .. import notes
+from ..estimate import error_to_reach
 from .context import Search
 from .pole import PoleGrowth, is_resonance
 from .uncertainty import is_better, pole_error
 
 LOST = "As the basis grew, this root could no longer be told from the continuum."
 
-_USABLE_TOLERANCE = 0.95  # of the tolerance: the rest is for rounding the uncertainty up
 _PATIENCE, _LOST_ROUNDS = 400, 4  # past so many new functions, a root may turn for so many rounds
 _NOISY = 4  # an error within this many times a root's rounding cannot fall further
 
@@ -32,9 +32,7 @@ def converge(search: Search, start: Resonance, publish: Callable[[Resonance], ob
         nonlocal basis
         setting = replace(search.setting_at(float(start.energy), start.shell), angle=start.angle)
         growth = PoleGrowth(proposer_for(setting, search.rng(2, len(basis))), basis, history)
-        growth.tolerance = _USABLE_TOLERANCE * min(
-            search.tolerance(start), float(start.uncertainty)
-        )
+        growth.tolerance = error_to_reach(min(search.tolerance(start), float(start.uncertainty)))
         turning_rounds = 0
         for error in growth.rounds(search.limit):
             basis, root = growth.basis, growth.root
