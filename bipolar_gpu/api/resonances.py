@@ -18,7 +18,7 @@ from ..model.state import State
 from ..model.system import System
 from ..notation.energies import read_energy, read_window
 from ..notation.problems import label_notes, read_resonant
-from ..search.ordering import as_listed, renumbered, working_order
+from ..search.ordering import as_listed, listed_system, renumbered, working_order
 from ..solvers.monitor import Monitor
 from ..solvers.resonance.context import Search, check_rotatable
 from ..solvers.resonance.named import shell_level, vibrational_level
@@ -164,9 +164,7 @@ def resume_resonances(earlier: Found, digits: int | None, seed: int | None, **op
     options["digits"] = asked[0] if digits is None else digits
     options["seed"] = asked[1] if seed is None else seed
     # A window keeps the caller's system. A resonance says how it lists the particles.
-    listed = earlier.system
-    if isinstance(earlier, Resonance):
-        listed = listed.permuted([earlier.order.index(i) for i in range(3)])
+    listed = listed_system(earlier) if isinstance(earlier, Resonance) else earlier.system
     order = working_order(listed, earlier.state)
 
     def restored(found: Resonance) -> Resonance:

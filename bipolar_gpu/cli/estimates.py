@@ -39,11 +39,11 @@ def plain(value: Any) -> Any:
 def subject_record(levels: "Sequence[Result]", nuclei: "Iterable[Particle]" = ()) -> dict[str, Any]:
     """Return what was computed, for JSON: the system, its levels, and any radii that were used."""
     from ..notation.states import describe_state
+    from ..search.ordering import listed_system
     from ..storage.records import system_record
 
-    system = levels[0].system.permuted([levels[0].order.index(i) for i in range(3)])
     record = {
-        "system": system_record(system),
+        "system": system_record(listed_system(levels[0])),
         "levels": [
             {"level": describe_state(each.state, each.system), "state": vars(each.state)}
             for each in levels
@@ -56,10 +56,10 @@ def subject_record(levels: "Sequence[Result]", nuclei: "Iterable[Particle]" = ()
 def print_subject(levels: "Sequence[Result]", nuclei: "Iterable[Particle]" = ()) -> None:
     """Print the system, its levels and any radii. Of two levels, the lower comes first."""
     from ..notation.states import describe_state
+    from ..search.ordering import listed_system
     from .report import system_lines
 
-    system = levels[0].system.permuted([levels[0].order.index(i) for i in range(3)])
-    rows = list(system_lines(system))
+    rows = list(system_lines(listed_system(levels[0])))
     for heading, each in zip(
         ["Level"] if len(levels) == 1 else ["Lower", "Upper"], levels, strict=True
     ):

@@ -73,3 +73,8 @@ def as_listed(result: Found, order: tuple[int, ...]) -> Found:
     if order[2] != 2 and (result.state.L or result.state.exchange):
         return result
     return renumbered(result, [order.index(i) for i in range(3)])
+
+
+def listed_system(result: Result | Resonance) -> System:
+    """Return a result's system with its particles as the caller listed them."""
+    return result.system.permuted([result.order.index(i) for i in range(3)])

@@ -93,11 +93,16 @@ def _slowest_decay(
     return min([*closed, *(k * math.sin(angle) for k in opened)])
 
 
-def _rotated_problem(
-    system: System, space: Space, backend: Backend, held: Threshold, reach: float
-) -> Problem:
+def _typical_sums(held: Threshold, reach: float) -> np.ndarray:
+    """Return the typical pair sums of a resonance that this threshold holds."""
     typical = np.full(3, held.decay)
     typical[held.breakup.particle] = min(held.decay, reach)
+    return typical
+
+
+def _rotated_problem(
+    system: System, space: Space, backend: Backend, typical: np.ndarray
+) -> Problem:
     problem = Problem(system, space, backend, scaling_for(space, typical, typical))
     # Rounding grows with the degree of a plan, and 14 digits can afford to allow for that.
     problem.allowance = max(1, space.state.L / 4)
@@ -119,7 +124,7 @@ def window_setting(
     reach = land.decays[1]
     floor = _SLOWEST * min(_slowest_decay(land, (opened, closed), high, angle), reach)
     return Setting(
-        _rotated_problem(system, space, backend, held, reach),
+        _rotated_problem(system, space, backend, _typical_sums(held, reach)),
         replace(land, energy_scale=-bottom, first_floor=np.full(3, floor), orbits=np.zeros(3)),
         window,
         opened,
@@ -153,7 +158,7 @@ def shell_setting(
     floor = np.full(3, _SLOWEST_IN_SHELL * held.decay)
     floor[light] = _SLOWEST * min(_slowest_decay(land, (opened, [held]), energy, angle), reach)
     return Setting(
-        _rotated_problem(system, space, backend, held, reach),
+        _rotated_problem(system, space, backend, _typical_sums(held, reach)),
         replace(land, energy_scale=-bottom, first_floor=floor, orbits=np.zeros(3)),
         (energy, energy),
         opened,
@@ -179,10 +184,8 @@ def tunnelling_setting(
     land = survey(system, space.state)
     opened, closed = _beside(land, space, window[0])
     speed = wave_number(land, opened[0], window[1]) / opened[0].decay
-    problem = Problem(system, space, backend, scaling_for(space, land.typical, land.typical))
-    problem.allowance = max(1, space.state.L / 4)
     return Setting(
-        problem,
+        _rotated_problem(system, space, backend, land.typical),
         land,
         window,
         opened,

@@ -132,6 +132,18 @@ def test_scans(bipolar):
         ("He 1S --near=-0.78 --screening 0.1", "Yukawa"),
         ("He n=34,L=32", "such as pbar4He"),
         ("pbar4He n=32,L=32", "no level"),
+        ("He 1S --between=-4e-5,-1e-6", "thresholds lie below"),
+        ("He 1S --between=-0.7,-1e-6", "thresholds lie below"),
+        ("He 1S --near=-1e-5", "thresholds lie below"),
+        ("pbar4He --L 30 --near=-3", "thresholds lie below"),
+        ("He 2p2 3P --near=-0.71", "is bound, since its continuum begins at -0.5; solve"),
+        ("He 1S --near=-2.9", "is bound"),
+        ("He 1S --near=80eV", "below 79.01"),
+        ("He 1S --between=57,64", "add a unit"),
+        ("He 1S --between=-0.7,-0.7", "is empty"),
+        ("H2+ v=17,L=7 --near=-0.4997", "either an energy"),
+        ("H2+ --L 7", "either an energy"),
+        ("--masses 1,2,3 --charges=-1,-1,2 v=3,L=1", "level of a molecule"),
     ],
 )
 def test_bad_input(bipolar, line, message):
