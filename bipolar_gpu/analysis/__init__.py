@@ -2,7 +2,7 @@
 
 import sys
 
-from ..model import answers
+from ..model import findings
 
 # Pickles of earlier releases look for `Certificate` and `Polarisability` under these names.
-sys.modules.update({f"{__name__}.{name}": answers for name in ("certificate", "polarisability")})
+sys.modules.update({f"{__name__}.{name}": findings for name in ("certificate", "polarisability")})

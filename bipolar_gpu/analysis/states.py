@@ -12,11 +12,9 @@ from ..model.result import Result
 from ..solvers.request import bytes_needed
 from ..solvers.resonance.solved import require_narrow, solved_state
 from ..solvers.solved import Solved
-from ..storage.disk import FilePath
 from ..storage.ledger import Ledger, Subject
 
 T = TypeVar("T")
-Source = Result | Resonance | FilePath
 
 _ROTATED = 3  # a resonance needs this many times the memory of a bound state
 

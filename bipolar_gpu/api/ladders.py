@@ -1,13 +1,12 @@
 """One symmetry of a table, as a task: its ladder, and the corrections of its levels."""
 
-import math
 from dataclasses import replace
 from typing import NamedTuple
 
 from ..analysis.shifts.corrections import corrected
 from ..backends.dispatch import choose
 from ..model.levels import Ladder, Levels, Selection
-from ..model.result import Progress
+from ..model.progress import within
 from ..model.state import State
 from ..model.system import System
 from ..notation.selections import Roots
@@ -74,19 +73,14 @@ class LadderTask(NamedTuple):
                 ladder = at_least(earlier, replace(ladder, order=earlier.order))
             return self._table(ladder)
 
-        return supervised(work, present, choice, checkpointer, checkpointer.progress).ladders[0]
+        return supervised(work, present, choice, checkpointer).ladders[0]
 
     def run(self, checkpointer: Checkpointer, device: str | None, threads: int | None) -> Levels:
         """Return the finished ladder. It is kept at once, as the caller may be busy."""
         checkpointer.keep(table := self._table(ladder := self.solve(checkpointer, device, threads)))
         if self.selection.corrected and lacks_shifts(ladder):
-
-            def report(step: str) -> None:
-                if checkpointer.progress:
-                    checkpointer.progress(Progress(f"correcting: {step}", 0, math.nan, math.inf))
-
-            ladder = corrected(
-                ladder, self.selection.radius, self.selection.alpha, device, threads, report
-            )
+            constants = self.selection.radius, self.selection.alpha
+            with within("correcting"):
+                ladder = corrected(ladder, *constants, device, threads)
             checkpointer.keep(table := self._table(ladder))
         return table

@@ -1,17 +1,17 @@
-"""`levels` and `take`: a table of a system's bound levels, and one level out of it."""
+"""`levels`: a table of a system's bound levels."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ..analysis.shifts.scope import Radii, scope_for
 from ..model.errors import InputError
 from ..model.levels import Levels, Selection
-from ..model.numbers import Number, shown, whole
+from ..model.numbers import Number
 from ..model.potential import MAX_L
-from ..model.result import Progress, Result
-from ..model.state import MAX_ROOT, State
+from ..model.progress import Listener, listening
+from ..model.state import MAX_ROOT
 from ..model.system import System
-from ..notation.problems import as_system, read_problem
+from ..notation.problems import as_system
 from ..notation.selections import Range, read_range, symmetries
 from ..notation.terms import is_atom
 from ..search.scales.landscape import survey
@@ -20,7 +20,6 @@ from ..solvers.request import DEFAULT_DIGITS
 from ..storage.disk import FilePath
 from ..storage.notes import with_kinds
 from ..storage.results import as_levels
-from ..tables.spectra import level_name
 from .tabulation import Tabulation
 
 _DEFAULTS = Selection(None, None, None, "natural", None, DEFAULT_DIGITS, None, 0, False, None)
@@ -64,7 +63,7 @@ def levels(
     device: str | None = None,
     threads: int | None = None,
     save: FilePath | None = None,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Listener | None = None,
 ) -> Levels:
     """Return the bound levels in rising energy, each to `digits`, with one basis for each symmetry.
 
@@ -101,22 +100,5 @@ def levels(
     if earlier.converged and earlier.ladders and selection.digits < earlier.selection.digits:
         selection = selection._replace(digits=earlier.selection.digits)
     _check(earlier.system, selection)
-    return Tabulation(earlier, selection, save, progress).complete(scheduler, device, threads)
-
-
-def take(table: Levels | FilePath, level: State | str | int) -> Result:
-    """Return one level of a table as an ordinary result, by its label, state or place from 0."""
-    table = as_levels(table)
-    if not table:
-        raise InputError("the table has no level; give another")
-    if isinstance(level, str) and level.strip().isdecimal() and len(level) < 10:
-        level = int(level)
-    if not isinstance(level, State | str | tuple):
-        return table[whole(level, "the level's number", 0, len(table) - 1)]
-    names = {level_name(place): place.state for place in table.places}
-    state = names.get(" ".join(str(level).split())) or read_problem(table.system, level)[1]
-    for ladder, root in (place for place in table.places if place.state == state):
-        return ladder.result(root)
-    raise InputError(
-        f"the table has no level {shown(level)}; give one that it lists, or its number"
-    )
+    with listening(progress):
+        return Tabulation(earlier, selection, save).complete(scheduler, device, threads)

@@ -4,7 +4,7 @@ Each element is the sum of two or three float64 values, called its words.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,17 +16,14 @@ from ..backends import linalg
 from ..backends.interface import Backend
 from ..backends.session import on_device
 from ..model.basis import Basis, pair_sums
-from ..model.doubledouble import KINDS, DoubleDouble, MultiFloat
+from ..model.doubledouble import DoubleDouble, MultiFloat
 from ..model.errors import InputError, PrecisionError
 from ..model.numbers import Number, whole
 from ..model.potential import TensorOperator
-from ..model.result import Result
 from ..model.state import State
 from ..model.system import System
 from ..notation.problems import read_problem
 from ..spectrum.problem import Problem, degree, require_range, scaling_of
-from ..storage.disk import FilePath, check_writable, replacing
-from ..storage.results import as_result
 
 _RANGE = 860  # bits: beyond this an element's low word would be lost
 
@@ -113,15 +110,3 @@ def reduced_matrix(
         return _unscaled(linalg.download(backend, matrix), scaling) * (1 / factor)
 
     return on_device(work, device, threads, max(len(bra), len(ket)), 96 * len(bra) * len(ket))
-
-
-def export_matrices(source: Result | FilePath, path: FilePath, **options: Any) -> None:
-    """Write a result's H, S and c to a .npz file, word by word: H_hi, H_lo and perhaps H_tail."""
-    result = as_result(source)
-    check_writable(path)
-    options.setdefault("words", result.words)
-    h, s = build_matrices(result.system, result.state, result.basis, **options)
-    arrays = {"H": h, "S": s, "c": KINDS[h.WORDS].from_exact(result.coefficients)}
-    words = {f"{name}_{key}": word for name in arrays for key, word in vars(arrays[name]).items()}
-    with replacing(path) as stream:
-        np.savez(stream, **words)

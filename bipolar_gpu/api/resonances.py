@@ -12,8 +12,8 @@ from typing import Any
 from ..backends.dispatch import choose
 from ..model.errors import InputError
 from ..model.numbers import Number, whole
+from ..model.progress import Listener
 from ..model.resonance import Resonance, Resonances
-from ..model.result import Progress
 from ..model.state import State
 from ..model.system import System
 from ..notation.energies import read_energy, read_window
@@ -66,7 +66,7 @@ def _search(
     device: str | None = None,
     threads: int | None = None,
     save: Destination = None,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Listener | None = None,
 ) -> Any:
     """Run a question with the particles in the solver's order, and answer in the caller's order."""
     order, origin = working_order(system, state), Origin(system, ground)

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..model.errors import InputError, PrecisionError
 from ..model.levels import Ladder, Selection
+from ..model.progress import listening
 from ..model.result import Interrupted, NotSaved, Result
 from ..model.state import MAX_ROOT, State
 from ..model.system import System
@@ -58,12 +59,11 @@ def _ladder(
     selection = Selection(
         None, roots, None, "all", None, request.digits, None, request.seed, False, None
     )
-    checkpointer = Checkpointer(
-        keep, _CHECKPOINT_SECONDS if save else float("inf"), options.get("progress")
-    )
+    checkpointer = Checkpointer(keep, _CHECKPOINT_SECONDS if save else float("inf"))
     task = LadderTask(system, replace(states[0], root=0), roots, selection)
     try:
-        return task.solve(checkpointer, options.get("device"), options.get("threads"))
+        with listening(options.get("progress")):
+            return task.solve(checkpointer, options.get("device"), options.get("threads"))
     except PrecisionError:
         return None
 

@@ -1,6 +1,5 @@
 """`solve` and its relatives: from a system and a state to a result."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +7,8 @@ from ..backends.dispatch import choose
 from ..model.errors import InputError
 from ..model.levels import Levels
 from ..model.numbers import Number
-from ..model.result import Progress, Result
+from ..model.progress import Listener
+from ..model.result import Result
 from ..model.state import State
 from ..model.system import System
 from ..notation.problems import read_problem
@@ -34,7 +34,7 @@ def _execute(
     device: str | None,
     threads: int | None,
     save: Destination,
-    progress: Callable[[Progress], None] | None,
+    progress: Listener | None,
     remarks: tuple[str, ...] = (),
 ) -> Result:
     """Choose a device and solve for a bound state, going on from an `earlier` result if given."""
@@ -80,7 +80,7 @@ def solve(
     device: str | None = None,
     threads: int | None = None,
     save: Destination = None,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Listener | None = None,
 ) -> Result:
     """Grow a basis until the uncertainty is at most 10^-digits of |E|, or to exactly `size`.
 
@@ -105,7 +105,7 @@ def resume(
     device: str | None = None,
     threads: int | None = None,
     save: Destination = None,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Listener | None = None,
 ) -> Any:
     """Go on from a result or a saved file, by default to the digits or size first asked for."""
     earlier = with_kinds(results.as_saved(source))

@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 from ..backends.dispatch import Choice
 from ..backends.session import serial_blas
 from ..model.errors import InputError
-from ..model.result import Interrupted, NotSaved, Progress
+from ..model.progress import Listener, listening
+from ..model.result import Interrupted, NotSaved
 from ..sharing.tasks import Checkpointer
 from ..solvers.monitor import Monitor
 from ..storage import results
@@ -65,7 +66,7 @@ def supervised(
     present: Callable[[T], Shown],
     choice: Choice,
     save: Destination,
-    progress: Callable[[Progress], None] | None,
+    progress: Listener | None = None,
 ) -> Shown:
     """Run `work` with checkpoints and a deferred Ctrl-C, then save and return its result.
 
@@ -94,8 +95,13 @@ def supervised(
 
     _log.debug("Using %s: %s", choice.backend.name, choice.reason)
     pause = save.seconds if isinstance(save, Checkpointer) else 0.0
-    monitor = Monitor(progress, publish if save is not None else None, pause)
-    with serial_blas(), contextlib.closing(choice), _deferred_interrupt(monitor):
+    monitor = Monitor(publish if save is not None else None, pause)
+    with (
+        listening(progress),
+        serial_blas(),
+        contextlib.closing(choice),
+        _deferred_interrupt(monitor),
+    ):
         found = work(monitor)
         result = publish(found, finished=not monitor.interrupted)
     if failures:

@@ -2,11 +2,10 @@
 
 import contextlib
 import logging
-import math
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ..analysis.shifts.scope import recoil_notes
@@ -15,7 +14,8 @@ from ..model.errors import InputError
 from ..model.levels import Ladder, Levels, Selection
 from ..model.notes import Kind, of_kind
 from ..model.potential import MAX_L
-from ..model.result import Interrupted, NotSaved, Progress
+from ..model.progress import report, within
+from ..model.result import Interrupted, NotSaved
 from ..notation.selections import symmetries
 from ..sharing.cluster import run_on_cluster
 from ..sharing.local import allotment_for_large, run_locally
@@ -44,15 +44,8 @@ def _spans(numbers: set[int]) -> str:
 class Tabulation:
     """A tabulation takes an `earlier` table, which may be empty, to the one that is selected."""
 
-    def __init__(
-        self,
-        earlier: Levels,
-        selection: Selection,
-        save: FilePath | None,
-        progress: Callable[[Progress], None] | None,
-    ) -> None:
-        self._earlier, self._selection = earlier, selection
-        self._save, self._progress = save, progress
+    def __init__(self, earlier: Levels, selection: Selection, save: FilePath | None) -> None:
+        self._earlier, self._selection, self._save = earlier, selection, save
         self._tasks = {
             str(state): LadderTask(earlier.system, state, roots, selection)
             for state, roots in symmetries(earlier.system, selection).items()
@@ -60,7 +53,6 @@ class Tabulation:
         self._ladders: dict[str, Ladder] = {}
         self._failures: dict[str, str] = {}
         self._lock, self._began = threading.Lock(), time.perf_counter()
-        self._thread = threading.current_thread()
         self._due = self._began + CHECKPOINT_SECONDS
         constants = {(each.radius, each.alpha) for each in (selection, earlier.selection)}
         if len(constants) > 1 and earlier.selection.corrected:
@@ -139,19 +131,17 @@ class Tabulation:
                     _log.warning("Not saved: %s", error)
                 took = time.perf_counter() - now
                 self._due = now + max(CHECKPOINT_SECONDS, took / _WRITING_SHARE)
-        self._report(Progress("solving", 0, math.nan, math.inf))
+        report("solving")
 
-    def _report(self, progress: Progress) -> None:
-        """Pass on a task's progress, after how far the whole table has come."""
-        if self._progress and threading.current_thread() is self._thread:
-            ladders = list(self._ladders.values())
-            done = [each for each in ladders if not of_kind(each.shortfalls, Kind.CHECKPOINT)]
-            count, Ls = sum(len(each.listed) for each in done), {each.state.L for each in done}
-            so_far = f"{count} levels, at L = {_spans(Ls)}; " if count else ""
-            self._progress(Progress(so_far + progress.stage, *progress[1:]))
+    def _so_far(self) -> str:
+        """Return how far the whole table has come."""
+        ladders = list(self._ladders.values())
+        done = [each for each in ladders if not of_kind(each.shortfalls, Kind.CHECKPOINT)]
+        count, Ls = sum(len(each.listed) for each in done), {each.state.L for each in done}
+        return f"{count} levels, at L = {_spans(Ls)}" if count else ""
 
     def _outcomes(self, scheduler: str | None, device: str | None, threads: int | None) -> Outcomes:
-        caller, tasks = Caller(self._keep, self._needs, self._report), self._tasks
+        caller, tasks = Caller(self._keep, self._needs), self._tasks
         due = list(filter(self._needs, tasks))
         if scheduler is not None and due:
             return run_on_cluster(tasks, caller, device, threads, scheduler)
@@ -166,7 +156,8 @@ class Tabulation:
             check_writable(self._save, saving=True)
         stop = None
         try:
-            with contextlib.closing(self._outcomes(scheduler, device, threads)) as outcomes:
+            outcomes = self._outcomes(scheduler, device, threads)
+            with within(self._so_far), contextlib.closing(outcomes):
                 for key, outcome in outcomes:
                     if isinstance(outcome, str):
                         self._failures[key] = outcome

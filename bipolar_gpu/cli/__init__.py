@@ -10,8 +10,8 @@ import typer
 
 from ..model.errors import BipolarError, PrecisionError
 from ..model.version import __version__
-from . import listings, proofs, radiation, resonance, scan, shifts, solve, spectra, spin, structure
-from .console import BAD_INPUT, FELL_SHORT, as_command, complain, interruptible, show_notices
+from . import files, listings, questions, resonance, solve, spectra
+from .console import BAD_INPUT, FELL_SHORT, as_command, complain, show_notices
 
 app = typer.Typer(
     help="Bound states and resonances of any quantum three-body system, to 20 digits and more.",
@@ -27,23 +27,23 @@ for command in (
     spectra.levels,
     spectra.lines,
     spectra.take,
-    structure.properties,
-    shifts.corrections,
-    spin.hyperfine,
-    shifts.isotope_shift,
-    radiation.transition,
-    radiation.polarisability,
-    proofs.verify,
-    structure.wavefunction,
-    structure.export,
-    structure.plot,
-    scan.scan,
+    questions.properties,
+    questions.corrections,
+    questions.hyperfine,
+    questions.isotope_shift,
+    questions.transition,
+    questions.polarisability,
+    questions.verify,
+    questions.wavefunction,
+    files.export,
+    files.plot,
+    files.scan,
     listings.systems,
     listings.devices,
 ):
     # Left to itself, the list of commands would cut each summary at the end of its line.
     summary = " ".join((command.__doc__ or "").split("\n\n")[0].split())
-    app.command(short_help=summary)(interruptible(command))
+    app.command(short_help=summary)(command)
 
 
 def _version(asked: bool) -> None:

@@ -1,32 +1,18 @@
-"""What the commands share: options, exit codes, and output that keeps text as text."""
+"""The terminal: exit codes, messages, signals, and the line that shows progress."""
 
 import contextlib
 import errno
-import functools
-import json
 import logging
 import os
 import signal
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import zip_longest
-from typing import Annotated, Any, TextIO
+from collections.abc import Callable, Iterator
+from typing import Any, TextIO
 
-import typer
+from ..model.numbers import printable
+from ..model.progress import listening
 
 FAILED_CHECK, BAD_INPUT, FELL_SHORT = 1, 2, 3
-
-File = Annotated[str, typer.Argument(metavar="FILE", help="A result written by solve --save.")]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-Threads = Annotated[int | None, typer.Option(help="CPU threads; by default all that are allowed.")]
-Device = Annotated[
-    str | None, typer.Option(help="auto, cpu, cuda or cuda:N; by default $BIPOLAR_DEVICE or auto.")
-]
-
-
-def printable(value: object) -> str:
-    """Return a value as text with its control characters escaped, or a terminal would obey them."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in str(value))
 
 
 def complain(message: object) -> None:
@@ -90,43 +76,11 @@ def as_command() -> Iterator[None]:
         sys.stdout, sys.stderr = streams
 
 
-def interruptible(command: Callable[..., None]) -> Callable[..., None]:
-    """Return the command, made to end with a message and the status 3 on Ctrl-C."""
-
-    @functools.wraps(command)
-    def run(**arguments: Any) -> None:
-        try:
-            command(**arguments)
-        except KeyboardInterrupt:
-            complain(
-                "interrupted before there was a result; no earlier file is lost, nor any "
-                "checkpoint or cache that a second run can go on from"
-            )
-            raise typer.Exit(FELL_SHORT) from None
-
-    return run
-
-
-def print_json(record: dict[str, Any]) -> None:
-    print(json.dumps(record, indent=1))
-
-
-def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> None:
-    """Print aligned columns, never wrapped or cut: a number broken across lines is hard to copy."""
-    from rich.cells import cell_len
-
-    table = [[printable(cell) for cell in row] for row in (*[header] * bool(header), *rows)]
-    widths = [max(map(cell_len, column)) for column in zip_longest(*table, fillvalue="")]
-    for row in table:
-        cells = (c + " " * (width - cell_len(c)) for c, width in zip(row, widths, strict=False))
-        print("  ".join(cells).rstrip())
-
-
 @contextlib.contextmanager
-def status(first: str) -> Iterator[Callable[[str], None]]:
-    """Yield a function that rewrites a status line on stderr, if stderr is a terminal."""
+def showing_progress() -> Iterator[None]:
+    """Meanwhile, rewrite one line on stderr with each report, if stderr is a terminal."""
     if not sys.stderr.isatty():
-        yield lambda _: None
+        yield
         return
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
@@ -135,5 +89,6 @@ def status(first: str) -> Iterator[Callable[[str], None]]:
     with Progress(
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
     ) as display:
-        task = display.add_task(first, total=None)
-        yield lambda line: display.update(task, description=line)
+        task = display.add_task("starting", total=None)
+        with listening(lambda progress: display.update(task, description=printable(progress))):
+            yield

@@ -1,50 +1,48 @@
 """`bipolar systems` and `bipolar devices`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from .console import Json, print_json, print_table
+from .answering import answering
 
 
-def systems(json: Json = False) -> None:
+@answering()
+def systems() -> Any:
     """List the named systems and their masses."""
     from ..model.constants import SOURCE
     from ..notation.systems import entries
+    from ..reports.report import Listing, Section
 
     listed = [
         {"name": name, "masses": list(masses), "charges": [str(q) for q in charges]}
         for name, (masses, charges) in entries().items()
     ]
-    if json:
-        print_json({"source": SOURCE, "systems": listed})
-        return
-    rows = ((s["name"], ", ".join(s["masses"]), ", ".join(s["charges"])) for s in listed)
-    print_table(rows, ("name", f"masses (electron masses, {SOURCE})", "charges"))
+    rows = [(str(s["name"]), ", ".join(s["masses"]), ", ".join(s["charges"])) for s in listed]
+    header = "name", f"masses (electron masses, {SOURCE})", "charges"
+    return Listing({"source": SOURCE, "systems": listed}, Section(rows, header))
 
 
+@answering()
 def devices(
     size: Annotated[
         int, typer.Option(min=1, max=10**6, help="Explain what auto picks for this many functions.")
     ] = 2400,
-    json: Json = False,
-) -> None:
+) -> Any:
     """List the devices, and why any cannot be used."""
     from ..backends import dispatch, inventory
+    from ..reports.report import Listing, Section
     from ..solvers.request import bytes_needed
 
-    found = inventory.devices()
+    found, rows = inventory.devices(), []
     choice = dispatch.choose("auto", None, size, bytes_needed(size))
-    if json:
-        auto = {"size": size, "device": choice.backend.name, "reason": choice.reason}
-        print_json({"devices": found, "auto": auto})
-        return
-    rows = []
+    auto = {"size": size, "device": choice.backend.name, "reason": choice.reason}
     for device in found:
         usable = device["usable"] and f"usable, {device['free_bytes'] / 1e9:.1f} GB free"
         rows.append((device["name"], device["model"] or "none", usable or device["reason"]))
-    print_table(rows, ("device", "model", "status"))
-    print(
-        "\nThreads are set by {threads_set_by}, and memory by {memory_set_by}.".format(**found[0])
+    legend = "Threads are set by {threads_set_by}, and memory by {memory_set_by}.".format(
+        **found[0]
     )
-    print(f"For {size} functions, auto picks {choice.backend.name}: {choice.reason}.")
+    legend += " For {size} functions, auto picks {device}: {reason}.".format(**auto)
+    section = Section(rows, ("device", "model", "status"))
+    return Listing({"devices": found, "auto": auto}, section, legend)

@@ -4,34 +4,39 @@ from typing import Annotated, Any
 
 import typer
 
+import bipolar_gpu as bp
+
 from ..model.errors import InputError
 from . import options
-from .console import FELL_SHORT, Device, Json, Threads, print_json
+from .answering import answering
+from .options import Device, Threads
+
+_PROBLEM = "words", "masses", "charges", "screening", "L", "parity", "exchange"
 
 
-def _find(
-    problem: dict[str, Any], near: str | None, between: str | None, resume: str | None, given: dict
-) -> Any:
+def _found(arguments: dict[str, Any]) -> Any:
     """Return what the options ask for: a resumed search, a window's resonances, or just one."""
-    from ..api import resonances, solving
     from ..notation.problems import read_resonant, read_words
     from ..storage.results import as_resonant
 
+    near, between, resume = (arguments[key] for key in ("near", "between", "resume"))
+    problem = {key: arguments[key] for key in _PROBLEM} | {"words": arguments["words"] or None}
+    given = options.given(arguments, *_PROBLEM, "near", "between", "resume")
     if resume is not None:
         if any(value is not None for value in (*problem.values(), near, between)):
             raise InputError(
                 "--resume takes the system, state and energies from its file; leave them out"
             )
-        given.setdefault("save", resume)
-        return solving.resume(as_resonant(resume), **given)
+        return bp.resume(as_resonant(resume), **{"save": resume} | given)
     if near is not None and between is not None:
         raise InputError("--near and --between are both given; keep one")
     system, state = read_words(**problem, root=None, check=read_resonant)
     if between is not None:
-        return resonances.resonances(system, state, between, **given)
-    return resonances.resonance(system, state, near, **given)
+        return bp.resonances(system, state, between, **given)
+    return bp.resonance(system, state, near, **given)
 
 
+@answering()
 def resonance(
     words: Annotated[
         list[str] | None,
@@ -76,25 +81,10 @@ def resonance(
     threads: Threads = None,
     save: options.Save = None,
     resume: options.Resume = None,
-    json: Json = False,
-) -> None:
+) -> Any:
     """Compute positions and widths of resonances, by complex rotation.
 
     Exits with 0 on success, also for a window that was searched and is empty; 2 on bad input; and
     3 if the digits were not reached, part of the window was not searched, or none was found.
     """
-    from ..storage.results import summary
-    from .report import print_resonances
-
-    problem = {"words": words or None, "masses": masses, "charges": charges, "screening": screening}
-    problem |= {"parity": parity, "exchange": exchange}
-    given = {"digits": digits, "max_size": max_size, "seed": seed, "save": save}
-    given |= {"device": device, "threads": threads}
-    (found,), code = options.gathered(
-        lambda chosen: [_find(problem | {"L": L}, near, between, resume, chosen)], given
-    )
-    if json:
-        print_json(summary(found))
-    else:
-        print_resonances(found)
-    raise typer.Exit(code or (0 if found.converged else FELL_SHORT))
+    return _found(locals())

@@ -2,48 +2,75 @@
 
 import logging
 from collections.abc import Iterator
-from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..model.errors import InputError
+import bipolar_gpu as bp
+
+from ..model.errors import BipolarError, InputError
 from . import options
-from .console import FELL_SHORT, Device, Json, Threads, print_json
+from .answering import EndedEarly, answering
+from .console import FELL_SHORT
+from .options import Device, Threads
 
 if TYPE_CHECKING:
-    from ..model.result import Result
+    from ..model.result import Result, Roots
+
+_PROBLEM = "words", "masses", "charges", "screening", "L", "parity", "exchange", "root"
 
 
-def _results(
-    problem: dict[str, Any], roots: str | None, resume: str | None, given: dict[str, Any]
-) -> Iterator["Result"]:
-    """Yield the results that the options ask for: a resumed one, one state, or several roots."""
+def _gathered(results: Iterator["Result"]) -> "Roots":
+    """Return several roots. Whatever ends them early holds those so far."""
+    from ..model.result import Interrupted, NotSaved, Roots
+
+    found = Roots()
+    try:
+        found.extend(results)
+    except (Interrupted, NotSaved) as stop:
+        stop.result = Roots([*found, stop.result])
+        raise
+    except (BipolarError, KeyboardInterrupt) as error:
+        raise EndedEarly(str(error) or "interrupted", found) if found else error from None
+    return found
+
+
+def _solved(arguments: dict[str, Any]) -> "Result | Roots":
+    """Return what the options ask for: a resumed result, one state, or several roots."""
     from ..model.state import MAX_ROOT
     from ..notation.problems import read_words
     from ..notation.selections import read_range
 
-    if resume is not None:
+    problem, roots = {key: arguments[key] for key in _PROBLEM}, arguments["roots"]
+    problem["words"] = problem["words"] or None
+    given = options.given(arguments, *_PROBLEM, "roots", "resume", "verbose")
+    if (resume := arguments["resume"]) is not None:
         if roots is not None or any(value is not None for value in problem.values()):
             raise InputError("--resume takes the system and state from its file; leave them out")
-        from ..api import solving
         from ..storage.results import as_result
 
-        given.setdefault("save", resume)
-        yield solving.resume(as_result(resume), **given)
-        return
+        return bp.resume(as_result(resume), **{"save": resume} | given)
     system, state = read_words(**problem)
-    if roots is not None and problem["root"] is not None:
-        raise InputError("--root and --roots are both given; keep one")
-    from ..api.roots import solve_roots
-    from ..api.solving import solve
-
     if roots is None:
-        yield solve(system, state, **given)
-    else:
-        yield from solve_roots(system, state, read_range(roots, "roots", MAX_ROOT), **given)
+        return bp.solve(system, state, **given)
+    if problem["root"] is not None:
+        raise InputError("--root and --roots are both given; keep one")
+    return _gathered(bp.solve_roots(system, state, read_range(roots, "roots", MAX_ROOT), **given))
 
 
+def _status(found: "Result | Roots", arguments: dict[str, Any]) -> int:
+    """Return 0 if each result has the size or the digits that were asked for."""
+
+    def succeeded(result: "Result") -> bool:
+        if not result.target_size:
+            return result.converged
+        sized = result.bound and result.size == result.target_size
+        return sized and (arguments["digits"] is None or result.converged)
+
+    return 0 if all(map(succeeded, found if isinstance(found, list) else [found])) else FELL_SHORT
+
+
+@answering(_status)
 def solve(
     words: Annotated[
         list[str] | None,
@@ -76,44 +103,15 @@ def solve(
     threads: Threads = None,
     save: options.Save = None,
     resume: options.Resume = None,
-    json: Json = False,
     verbose: Annotated[
         bool, typer.Option("--verbose", help="Say why the device was chosen.")
     ] = False,
-) -> None:
+) -> "Result | Roots":
     """Compute a bound state's energy.
 
     Exits with 0 on success, 2 on bad input, and 3 if the digits were not reached or no bound
     state was found.
     """
-    from ..notation.states import describe_state
-    from ..storage.results import summary
-    from .report import print_result
-
     if verbose:
         logging.getLogger("bipolar_gpu").setLevel(logging.DEBUG)
-    problem = {"words": words or None, "masses": masses, "charges": charges}
-    problem |= {"screening": screening, "parity": parity, "exchange": exchange}
-    given = {"digits": digits, "size": size, "max_size": max_size, "seed": seed, "save": save}
-    given |= {"optimise": optimise, "device": device, "threads": threads}
-    numbers = {"L": L, "root": root}
-    results, code = options.gathered(partial(_results, problem | numbers, roots, resume), given)
-
-    def succeeded(result: "Result") -> bool:
-        """Return whether the result has the size or the digits that were asked for."""
-        if result.target_size:
-            sized = result.bound and result.size == result.target_size
-            return sized and (digits is None or result.converged)
-        return result.converged
-
-    if json:
-        records = [
-            summary(result) | {"level": describe_state(result.state, result.system)}
-            for result in results
-        ]
-        print_json(records[0] if roots is None else {"roots": records})
-    else:
-        for index, result in enumerate(results):
-            print(end="\n" * bool(index))
-            print_result(result, succeeded=succeeded(result))
-    raise typer.Exit(code or (0 if all(map(succeeded, results)) else FELL_SHORT))
+    return _solved(locals())

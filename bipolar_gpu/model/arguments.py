@@ -12,6 +12,11 @@ _LIKE_SPINS = "given as `spins` are."
 SHARED = {
     "system": 'A name such as "He", "7Li+", "HD+" or "dtmu", or a `System`.',
     "state": 'A label such as "2^1P" or "v=0,L=1", or a `State`.',
+    "source": 'A result, the path of a saved one, or a name such as "He 2^3P". With a `level`, it '
+    "is a system or a table.",
+    "level": 'A label such as "2^3P" or "v=0,L=1", or a `State`.',
+    "digits": "The digits of each energy to solve to. By default a result stays as it is, and a "
+    "name is solved until the numerical uncertainty is below what is left out.",
     "max_size": "The number of functions at which to give up.",
     "seed": "The seed of the random candidates.",
     "screening": "The mu of a factor exp(-mu r) on every Coulomb potential.",

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from . import constants
 from .errors import InputError
-from .numbers import backed_with_error, concise, held_digits, round_up, shown, to_decimal
+from .numbers import concise, held_digits, round_up, shown, to_decimal
 from .units import RECIPROCAL, unit_named
 
 
@@ -34,9 +34,14 @@ class Estimate(_Pair):
     Arithmetic keeps every digit. The errors are bounds, and so they add: a result's are the most
     that it changes within those of its operands, which are taken to be independent.
 
-    >>> line = Estimate.of("0.0420", "0.0001", unit="hartree")
-    >>> f"{2 * line:u}", f"{line.to('nm'):.1f}", float(line)
-    ('0.08400(20)', '1084.8', 0.042)
+    Args:
+        value: The number, as a `Decimal`. `Estimate.of` also takes text, `omitted` and `unit`.
+        uncertainty: Its numerical uncertainty, likewise.
+
+    Example:
+        >>> line = bp.Estimate.of("0.0420", "0.0001", unit="hartree")
+        >>> f"{2 * line:u}", f"{line.to('nm'):.1f}", float(line)
+        ('0.08400(20)', '1084.8', 0.042)
     """
 
     omitted: Decimal | None = None
@@ -68,6 +73,11 @@ class Estimate(_Pair):
     def given_in(self, unit: str) -> Estimate:
         """Return the same numbers, with the unit that they are in."""
         return Estimate.of(*self, self.omitted, unit)
+
+    @property
+    def numerical(self) -> Estimate:
+        """Return this as the solution of the equation that was solved, which leaves nothing out."""
+        return self.lacking(None)
 
     @property
     def error(self) -> float:
@@ -191,12 +201,13 @@ class Estimate(_Pair):
         return float(self.value)
 
     def __format__(self, specification: str) -> str:
-        """Format the value as a number would be. The letter u gives it as -2.90330456(13)."""
+        """Format the value as a number would be. The letter u adds its `error`: 1083.3(44)."""
         if specification.endswith("u"):
             layout = specification.removesuffix("u").removesuffix(".2")
             if re.search(r"\.\d", layout):
                 raise InputError("the format u always shows two digits of the uncertainty; give u")
-            return format(concise(*self), layout)
+            error = round_up(_exact_sum(self.uncertainty, self.omitted or Decimal(0)))
+            return format(concise(self.value, error), layout)
         return format(self.value, specification) if specification else str(self)
 
     def __repr__(self) -> str:
@@ -204,8 +215,7 @@ class Estimate(_Pair):
         return f"{super().__repr__()[:-1]}{''.join(more)})"
 
     def __str__(self) -> str:
-        text = " +- ".join(backed_with_error(*self)) + (f" {self.unit}" if self.unit else "")
-        return text + (f", with {self.omitted:.1e} left out" if self.omitted else "")
+        return f"{self:u} {self.unit or ''}".rstrip()
 
 
 def _inverse(unit: str) -> str:

@@ -7,15 +7,17 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from .answers import Answer, Noted, Shifts
+from .answer import Noted, views
 from .basis import Basis
 from .doubledouble import MultiFloat
 from .errors import InputError
+from .findings import Shifts, Values
 from .numbers import shown, to_decimal, whole
 from .potential import MAX_L
 from .result import Result, Step
 from .state import MAX_ROOT, State
 from .system import System
+from .table import Label, Labelled
 
 MAX_DIGITS = 18  # a ladder stays in two words
 _PARITIES = "natural", "unnatural", "even", "odd", "all"
@@ -154,10 +156,19 @@ class Place(NamedTuple):
         return replace(self.ladder.state, root=self.root)
 
 
+class Member(Result):
+    """A level of a table is a result, which also has the table's keys for it as attributes."""
+
+    def __getattr__(self, name: str) -> Any:
+        keys = vars(self).get("_keys", {})
+        return keys[name] if name in keys else super().__getattr__(name)  # type: ignore[misc]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Levels(Sequence[Result], Noted):
+class Levels(Noted, Labelled, Sequence[Result]):
     """A table of a system's bound levels: a sequence of results, in rising energy.
 
+    Its index is a place, or a level as `solve` takes it: table["2^3P"], table["v=1,L=2"].
     It has `converged` if it has every level that was asked for, each to its digits. Otherwise
     `notes` say what it lacks.
     """
@@ -177,14 +188,29 @@ class Levels(Sequence[Result], Noted):
     def __len__(self) -> int:
         return len(self.places)
 
+    @cached_property
+    def labels(self) -> list[Label]:  # type: ignore[override]
+        return [(views().level_name(self.system, place.state),) for place in self.places]
+
+    def _spelt(self, label: Any) -> str:
+        return label if (label,) in self.labels else views().level_name(self.system, label)
+
     def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice):
-            return [ladder.result(root) for ladder, root in self.places[index]]
-        ladder, root = self.places[index]
-        return ladder.result(root)
+        places = range(len(self))[self._index(index)]
+        if isinstance(places, range):
+            return [self[n] for n in places]
+        members = vars(self).setdefault("_members", {})  # so that a level stays one object
+        if places not in members:
+            ladder, root = place = self.places[places]
+            members[places] = Member(**vars(ladder.result(root)))
+            vars(members[places])["_keys"] = views().level_keys(place)
+        return members[places]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_members"}
 
     @property
-    def corrections(self) -> list[Answer | None]:
+    def corrections(self) -> list[Values | None]:
         """Return what `corrections` gives for each level, or None where that was not computed."""
         return [place.level.shifts and place.level.shifts.values for place in self.places]
 
@@ -198,6 +224,6 @@ class Levels(Sequence[Result], Noted):
         """Return the number of functions in the largest basis."""
         return max((ladder.size for ladder in self.ladders), default=0)
 
-    def __repr__(self) -> str:
+    def _gist(self) -> str:
         name = self.system.name or "a system"
-        return f"<{len(self)} levels of {name}, to {self.selection.digits} digits>"
+        return f"{len(self)} levels of {name}, to {self.selection.digits} digits"

@@ -1,7 +1,4 @@
-"""Exact numbers: reading them from what people type, and writing them as decimals.
-
-The backed digits of a value are those that stay the same anywhere within its uncertainty.
-"""
+"""Exact numbers: reading them from what people type, and writing them as decimals."""
 
 import math
 import operator
@@ -56,6 +53,11 @@ def shown(value: object) -> str:
     except ValueError:  # an integer too long to print
         return "a huge number"
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def printable(value: object) -> str:
+    """Return a value as text with its control characters escaped, or a terminal would obey them."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in str(value))
 
 
 def exact(
@@ -119,40 +121,18 @@ def square_root(value: Fraction) -> Fraction:
     return Fraction(Context(prec=60).sqrt(to_decimal(value, 60)))
 
 
-def backed(value: Decimal, uncertainty: Decimal) -> str:
-    """Return the value rounded to the digits that stay the same anywhere within its uncertainty."""
-    if not uncertainty.is_finite():
+def concise(value: Decimal, uncertainty: Decimal) -> str:
+    """Return a value with the uncertainty of its last digits in brackets, as -2.90330456(13)."""
+    if uncertainty.is_infinite():
         return "unknown"
     if not uncertainty:
         return str(value).replace("E", "e")
-    wide = Context(prec=400)
-    ends = [wide.subtract(value, uncertainty), wide.add(value, uncertainty)]
-    for place in range(uncertainty.adjusted() + 1, value.adjusted() + 1):
-        low, high = (end.quantize(Decimal((0, (1,), place)), context=wide) for end in ends)
-        if low == high:
-            return format(low, "f" if place <= 0 and value.adjusted() > -7 else "e")
-    return f"about {value:.1e}"
-
-
-def backed_with_error(value: Decimal, uncertainty: Decimal) -> tuple[str, str]:
-    """Return the backed digits, and an uncertainty that also covers the digits that were cut."""
-    digits = backed(value, uncertainty)
-    if uncertainty.is_infinite() or not uncertainty:
-        return digits, "inf" if uncertainty else "0"
-    cut = abs(Fraction(digits.removeprefix("about ")) - Fraction(value))
-    return digits, f"{round_up(Fraction(uncertainty) + cut):.1e}"
-
-
-def concise(value: Decimal, uncertainty: Decimal) -> str:
-    """Return a value with the uncertainty of its last digits in brackets, as -2.90330456(13)."""
-    if not (uncertainty.is_finite() and uncertainty):
-        return backed(value, uncertainty)
     wide, place = Context(prec=400), uncertainty.adjusted() - 1
     rounded = value.quantize(Decimal((0, (1,), place)), context=wide)
     units = math.ceil(
         (Fraction(uncertainty) + abs(Fraction(rounded) - Fraction(value))) / Fraction(10) ** place
     )
-    if place <= 0 and -4 < rounded.adjusted() < 9:
+    if place <= 0 and -5 < max(rounded.adjusted(), place + 1) < 13:
         return f"{rounded:f}({units})"
     digits, power = f"{rounded:e}".split("e")
     return f"{digits}({units})e{int(power)}"

@@ -1,10 +1,11 @@
 """What a search for resonances returns."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+from .answer import Answer
 from .basis import Basis
 from .estimate import Estimate
 from .state import State
@@ -21,8 +22,8 @@ class Pole(NamedTuple):
     width: Decimal
 
 
-@dataclass(frozen=True, eq=False)
-class Resonance:
+@dataclass(frozen=True, eq=False, repr=False)
+class Resonance(Answer):
     """A resonance is a pole at energy - i width / 2, in hartree. Neither number is a bound.
 
     A width that is not `resolved` is 0, and `width_uncertainty` is then its upper limit.
@@ -47,8 +48,8 @@ class Resonance:
     seconds: float
     notes: tuple[str, ...]
     order: tuple[int, ...]
-    basis: Basis = field(repr=False)
-    history: tuple[Pole, ...] = field(repr=False)
+    basis: Basis
+    history: tuple[Pole, ...]
     vibration: int | None = None
     near: Decimal | None = None
     settled: bool = True
@@ -77,7 +78,7 @@ class Resonance:
 Interval = tuple[Decimal, Decimal]
 
 
-class Resonances(list[Resonance]):
+class Resonances(Answer, list[Resonance]):
     """This list holds the resonances of a `window`, an interval of energy, in rising order.
 
     `unsearched` lists the parts of the window that may hold others, and `notes` say why. The search
@@ -111,3 +112,11 @@ class Resonances(list[Resonance]):
     @property
     def converged(self) -> bool:
         return self.settled and all(each.converged for each in self)
+
+    @property
+    def resonances(self) -> list[Resonance]:
+        return list(self)
+
+    @property
+    def between(self) -> Interval:
+        return self.window

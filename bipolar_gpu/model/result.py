@@ -1,16 +1,17 @@
 """What a calculation returns."""
 
-import math
 import multiprocessing
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from .answer import Answer, views
 from .basis import Basis
 from .errors import BipolarError
 from .estimate import Estimate  # pickles of earlier releases look for it here
 from .numbers import held_digits, to_decimal
+from .progress import Progress  # noqa: F401 - likewise
 from .state import State
 from .system import System
 
@@ -22,26 +23,8 @@ class Step(NamedTuple):
     energy: Decimal
 
 
-class _Position(NamedTuple):
-    """These are the four items that a `Progress` unpacks to."""
-
-    stage: str
-    size: int
-    energy: float
-    uncertainty: float
-
-
-class Progress(_Position):
-    """A report from a running solve unpacks to (stage, size, energy, uncertainty).
-
-    `seconds_left` is a rough forecast, and is infinite if there is none.
-    """
-
-    seconds_left: float = math.inf
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Answer):
     """A result holds a state's energy in hartree, an upper bound, and its normalised function.
 
     `order[i]` is the place, from 0, at which the caller listed particle i of `system`.
@@ -62,9 +45,9 @@ class Result:
     seconds: float
     notes: tuple[str, ...]
     order: tuple[int, ...]
-    basis: Basis = field(repr=False)
-    coefficients: tuple[Decimal, ...] = field(repr=False)
-    history: tuple[Step, ...] = field(repr=False)
+    basis: Basis
+    coefficients: tuple[Decimal, ...]
+    history: tuple[Step, ...]
     words: int = 2  # float64 values to a number, in the arithmetic that the solve ended in
 
     @property
@@ -78,8 +61,23 @@ class Result:
             return self.threshold
         return to_decimal(Fraction(self.threshold) - Fraction(self.energy), held_digits(self.words))
 
+    @property
+    def level(self) -> str | None:
+        """Return the label that a physicist would give the state, or None if it has none."""
+        return views().describe(self)
+
     def __str__(self) -> str:
         return f"{Estimate(self.energy, self.uncertainty)} hartree (N = {self.size})"
+
+
+class Roots(Answer, list[Result]):
+    """Several roots of one symmetry, as `solve --roots` shows them."""
+
+    notes = ()
+
+    @property
+    def converged(self) -> bool:
+        return all(each.converged for each in self)
 
 
 class Interrupted(KeyboardInterrupt):

@@ -7,18 +7,22 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..backends.dispatch import choose, read_device
+from ..model.arguments import documented
 from ..model.errors import InputError
+from ..model.findings import Scan
+from ..model.progress import report, within
 from ..model.resonance import Resonances
+from ..model.table import Record
+from ..reports.writing import write_table
 from ..sharing.cluster import run_on_cluster
 from ..sharing.local import allotment_for_small, run_locally
 from ..sharing.tasks import Caller
 from ..storage import results
-from ..storage.disk import FilePath, check_writable, name_of, write_text
-from . import tables
+from ..storage.disk import FilePath, check_writable, name_of
 from .jobs import read_jobs
+from .rows import rows_of
 from .tasks import JobTask
 
-_WRITERS = {".csv": tables.as_csv, ".json": tables.as_json}
 _WRITE_SECONDS = 2.0  # between rewrites of the tables
 _CHECKPOINT = ".checkpoint.json"  # the ending of an unfinished job's file
 
@@ -37,6 +41,17 @@ def _finished(path: Path) -> results.Saved | None:
     return None if isinstance(saved, Resonances) and saved.unsearched is None else saved
 
 
+def files_of(jobs: FilePath, output: FilePath | None) -> tuple[Path, Path]:
+    """Return where a scan's table goes, and where its LaTeX does."""
+    named = Path(jobs).with_suffix(".csv") if output is None else Path(name_of(output)).expanduser()
+    if named.suffix.lower() == ".tex":
+        return named.with_suffix(".csv"), named
+    if named.suffix.lower() not in (".csv", ".json"):
+        raise InputError(f"cannot write the table to {named}; name a .csv, .json or .tex file")
+    return named, named.with_suffix(".tex")
+
+
+@documented
 def scan(
     jobs: FilePath,
     output: FilePath | None = None,
@@ -45,20 +60,24 @@ def scan(
     device: str | None = None,
     threads: int | None = None,
     progress: Callable[[int, int], None] | None = None,
-) -> list[tables.Row]:
+) -> Scan:
     """Run the jobs of a TOML file, and return one row for each, or for each resonance of a window.
 
-    Writes `output` (.csv or .json; by default JOBS.csv), a LaTeX table beside it, and every
-    result in the folder OUTPUT.results, where long jobs also keep checkpoints to go on from.
-    `progress` is given the jobs done and their total.
+    Args:
+        jobs: The path of the job file.
+        output: A .csv or .json file, by default JOBS.csv, or the .tex file that is written beside
+            it. The folder OUTPUT.results gets every result, and the checkpoints of long jobs.
+        progress: A function that is given the number of jobs done, and their total.
+
+    Example:
+        >>> with open("jobs.toml", "w") as file:
+        ...     print('system = ["He", "Li+"]', 'state = "1^1S"', sep="\\n", file=file)
+        >>> [row["energy"][:6] for row in bp.scan("jobs.toml")]
+        ['-2.903', '-7.279']
     """
     todo = read_jobs(jobs)
-    target = (
-        Path(jobs).with_suffix(".csv") if output is None else Path(name_of(output)).expanduser()
-    )
-    if target.suffix.lower() not in _WRITERS:
-        raise InputError(f"cannot write the table to {target}; name a .csv or .json file")
-    latex, folder = target.with_suffix(".tex"), target.with_suffix(".results")
+    target, latex = files_of(jobs, output)
+    folder = target.with_suffix(".results")
     check_writable(target, keep=[jobs])
     check_writable(latex, keep=[jobs, target])
     read_device(device, threads)
@@ -71,7 +90,7 @@ def scan(
             f"cannot make the folder {folder}: {error.strerror}; choose another output"
         ) from None
 
-    groups = [tables.rows_of(job, None) for job in todo]
+    groups = [rows_of(job, None) for job in todo]
     places: dict[str, list[int]] = defaultdict(list)
     for index, job in enumerate(todo):
         if groups[index][0]["status"] == "pending":
@@ -79,17 +98,21 @@ def scan(
 
     def record(key: str, outcome: results.Saved | str) -> None:
         for index in places[key]:
-            groups[index] = tables.rows_of(todo[index], outcome, f"{folder.name}/{key}.json")
+            groups[index] = rows_of(todo[index], outcome, f"{folder.name}/{key}.json")
 
-    def write() -> list[tables.Row]:
-        rows = [row for group in groups for row in group]
-        write_text(target, _WRITERS[target.suffix.lower()](rows))
-        write_text(latex, tables.as_latex(rows))
+    def write() -> Scan:
+        rows = Scan(Record(row) for group in groups for row in group)
+        write_table(rows, target)
+        write_table(rows, latex)
         return rows
 
-    def report() -> None:
+    def done() -> int:
+        return sum(group[0]["status"] != "pending" for group in groups)
+
+    def count() -> None:
+        report("solving")
         if progress:
-            progress(sum(group[0]["status"] != "pending" for group in groups), len(groups))
+            progress(done(), len(groups))
 
     def keep(key: str, checkpoint: results.Saved) -> None:
         results.save(checkpoint, folder / f"{key}{_CHECKPOINT}")
@@ -100,7 +123,7 @@ def scan(
             record(key, finished)
         else:
             waiting[key] = JobTask(todo[indices[0]], _saved(folder / f"{key}{_CHECKPOINT}"))
-    report()
+    count()
     if scheduler is None or not waiting:
         small = [key for key, task in waiting.items() if task.is_small]
         allotment = allotment_for_small(len(small), device, threads)
@@ -109,16 +132,17 @@ def scan(
         outcomes = run_on_cluster(waiting, Caller(keep), device, threads, scheduler)
     written = 0.0
     try:
-        for key, outcome in outcomes:
-            record(key, outcome)
-            if not isinstance(outcome, str):
-                results.save(outcome, folder / f"{key}.json")
-                (folder / f"{key}{_CHECKPOINT}").unlink(missing_ok=True)
-            if time.monotonic() - written > _WRITE_SECONDS:
-                with contextlib.suppress(InputError):  # a spreadsheet may hold it just now
-                    write()
-                written = time.monotonic()
-            report()
+        with within(lambda: f"{done()} of {len(groups)} jobs done"):
+            for key, outcome in outcomes:
+                record(key, outcome)
+                if not isinstance(outcome, str):
+                    results.save(outcome, folder / f"{key}.json")
+                    (folder / f"{key}{_CHECKPOINT}").unlink(missing_ok=True)
+                if time.monotonic() - written > _WRITE_SECONDS:
+                    with contextlib.suppress(InputError):  # a spreadsheet may hold it just now
+                        write()
+                    written = time.monotonic()
+                count()
     except BaseException:
         if written:
             with contextlib.suppress(InputError):

@@ -30,12 +30,7 @@ class JobTask(NamedTuple):
             del options["size"], options["optimise"]
             if "digits" not in self.job.settings:  # a resonance has defaults of its own
                 del options["digits"]
-        options |= {
-            "device": device,
-            "threads": threads,
-            "save": checkpointer,
-            "progress": checkpointer.progress,
-        }
+        options |= {"device": device, "threads": threads, "save": checkpointer}
         if self.checkpoint is not None:
             return resume(self.checkpoint, **options)
         if not asked:

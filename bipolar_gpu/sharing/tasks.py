@@ -7,7 +7,6 @@ from collections.abc import Callable, Generator
 from typing import NamedTuple, Protocol
 
 from ..model.errors import BipolarError
-from ..model.result import Progress
 from ..storage.results import Saved
 
 Outcomes = Generator[tuple[str, Saved | str], None, None]
@@ -24,7 +23,6 @@ class Checkpointer(NamedTuple):
 
     keep: Callable[[Saved], None]
     seconds: float
-    progress: Callable[[Progress], None] | None = None
 
 
 class Task(Protocol):
@@ -38,16 +36,14 @@ class Task(Protocol):
 class Caller(NamedTuple):
     """The caller of some tasks keeps their checkpoints, and may no longer need one that waits.
 
-    Both functions take a task's key, and may be called from any thread. `progress` hears only of
-    the tasks that run in the caller's own process.
+    Both functions take a task's key, and may be called from any thread.
     """
 
     keep: Callable[[str, Saved], None]
     needs: Callable[[str], bool] = lambda _: True
-    progress: Callable[[Progress], None] | None = None
 
     def checkpointer(self, key: str) -> Checkpointer:
-        return Checkpointer(lambda saved: self.keep(key, saved), CHECKPOINT_SECONDS, self.progress)
+        return Checkpointer(lambda saved: self.keep(key, saved), CHECKPOINT_SECONDS)
 
 
 def describe_failure(error: BaseException) -> str:

@@ -16,6 +16,7 @@ import psutil
 from ..backends.cpu import limits
 from ..backends.dispatch import worker_rank
 from ..model.errors import BipolarError
+from ..model.progress import listening
 from ..model.version import __version__
 from ..storage.results import Saved, encoded
 from .tasks import Checkpointer, Task, attempt
@@ -144,10 +145,8 @@ def run_on_worker(
 
     def run() -> Saved | str:
         send(None)
-        share, checkpointer = (
-            claim_resources(),
-            Checkpointer(send, SENDING_SECONDS, stop_if_cancelled),
-        )
-        return attempt(task, checkpointer, device, threads or share)
+        cores = claim_resources()
+        with listening(stop_if_cancelled):
+            return attempt(task, Checkpointer(send, SENDING_SECONDS), device, threads or cores)
 
     return contextvars.copy_context().run(run)

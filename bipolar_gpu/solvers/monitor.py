@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ..model.result import Progress
+from ..model.progress import report
 
 _ROUNDS = 3  # how many reports the forecast of the time left looks back
 _CHECKPOINT_SECONDS = 0.5  # at least, between checkpoints
@@ -14,19 +14,16 @@ _CHECKPOINT_SHARE = 0.1  # of the time, at most
 
 
 class Monitor:
-    """A monitor passes a solve's progress and checkpoints to the caller's callbacks.
+    """A monitor reports a solve's progress, and passes its checkpoints to the caller.
 
     Set `interrupted` from a signal handler to end early with the best result so far. No checkpoint
     comes sooner than `pause` seconds after the start, or after the last one.
     """
 
     def __init__(
-        self,
-        progress: Callable[[Progress], None] | None = None,
-        checkpoint: Callable[[Any], object] | None = None,
-        pause: float = 0.0,
+        self, checkpoint: Callable[[Any], object] | None = None, pause: float = 0.0
     ) -> None:
-        self._progress, self._checkpoint = progress, checkpoint
+        self._checkpoint = checkpoint
         self._began, self._due, self._pause = time.perf_counter(), pause, pause
         self._marks: list[tuple[str, float, int]] = []  # stage, time, and work: the size cubed
         self.interrupted = False
@@ -43,14 +40,13 @@ class Monitor:
         `goal` is the size that growth is expected to need. The forecast takes the work to grow as
         the cube of the size.
         """
-        progress = Progress(stage, size, energy, error)
         earlier = [mark for mark in self._marks[-_ROUNDS:] if mark[0] == stage]
         self._marks = [*earlier, (stage, self.seconds, size**3)]
         (_, then, before), (_, now, work) = self._marks[0], self._marks[-1]
-        if work > before:
-            progress.seconds_left = (now - then) * max(goal**3 - work, 0) / (work - before)
-        if self._progress:
-            self._progress(progress)
+        left = (
+            (now - then) * max(goal**3 - work, 0) / (work - before) if work > before else math.inf
+        )
+        report(stage, size, energy, error, seconds_left=left)
         return not self.interrupted
 
     @contextlib.contextmanager

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..model.answers import Answer, Shifts
+from ..model.answer import Noted
 from ..model.basis import EMPTY
 from ..model.budget import Budget
 from ..model.doubledouble import from_words
 from ..model.errors import InputError
 from ..model.estimate import Estimate
+from ..model.findings import Corrections, Shifts
 from ..model.levels import Ladder, Level, Levels, Place, Selection
 from ..model.numbers import whole
 from ..model.state import MAX_ROOT
@@ -26,7 +27,7 @@ _WORD = "<f8"
 _UNITS = {"bethe_logarithm": None, "annihilation_per_s": "1/s"}  # other shifts are in hartree
 
 
-def _notes(source: Answer | Ladder | Levels) -> dict[str, list[str]]:
+def _notes(source: Noted | Ladder) -> dict[str, list[str]]:
     return {"remarks": list(source.remarks)} | notes_record("shortfalls", source.shortfalls)
 
 
@@ -50,11 +51,15 @@ def _shifts_record(shifts: Shifts) -> dict[str, Any]:
     budget = shifts.budget
     kept = {key: getattr(budget, key) for key in ("left_out", "unsigned", "sizes", "shares")}
     errors = {key: repr(error) for key, error in budget.errors.items()}
-    return {"values": plain(shifts.values), "errors": errors} | kept | _notes(shifts.values)
+    return (
+        {"values": plain(shifts.values, pairs=True), "errors": errors}
+        | kept
+        | _notes(shifts.values)
+    )
 
 
 def _read_shifts(record: dict) -> Shifts:
-    values = Answer(_read_values(record["values"]), **_read_notes(record))
+    values = Corrections(_read_values(record["values"]), **_read_notes(record))
     errors, left_out, sizes, shares = (
         {name: float(x) for name, x in record[key].items()}
         for key in ("errors", "left_out", "sizes", "shares")
@@ -135,12 +140,12 @@ def _read_ladder(record: dict) -> Ladder:
     )
 
 
-def place_record(place: Place) -> dict[str, Any]:
+def place_keys(place: Place) -> dict[str, Any]:
     """Return what a table lists of one level."""
     return {
         "state": dict(vars(place.state)),
-        "energy": text(place.level.energy),
-        "uncertainty": text(place.level.uncertainty),
+        "energy": place.level.energy,
+        "uncertainty": place.level.uncertainty,
         "converged": place.ladder.has_converged(place.root),
     }
 
@@ -152,7 +157,7 @@ def levels_record(table: Levels) -> dict[str, Any]:
         "selection": table.selection._asdict(),
         "seconds": round(table.seconds, 3),
         **_notes(table),
-        "levels": list(map(place_record, table.places)),
+        "levels": plain(list(map(place_keys, table.places))),
         "ladders": list(map(_ladder_record, table.ladders)),
     }
 

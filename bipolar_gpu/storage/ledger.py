@@ -19,8 +19,8 @@ from weakref import WeakKeyDictionary
 from ..model.errors import InputError
 from ..model.resonance import Resonance, Resonances
 from ..model.result import Result
-from .disk import FilePath, read_text, write_text
-from .results import as_result, as_saved
+from .disk import read_text, write_text
+from .results import Saved, as_result
 
 Subject = Result | Resonance
 Numbers = list[Fraction | float]
@@ -45,9 +45,8 @@ def _digest_of_source() -> bytes:
 _PROGRAM = _digest_of_source()
 
 
-def opened(source: Subject | FilePath) -> Subject:
-    """Return the state or resonance given or saved at a path, beside which its ledger is kept."""
-    found = as_saved(source)
+def opened(found: Saved, source: object = None) -> Subject:
+    """Return a state or a resonance. If its `source` is a path, its ledger is kept beside that."""
     if isinstance(found, Resonances) and len(found) != 1:
         raise InputError(f"that window has {len(found)} resonances; save one alone, with --near")
     result = found[0] if isinstance(found, Resonances) else found

@@ -24,15 +24,18 @@ def text(number: Decimal) -> str:
     return str(number).replace("Infinity", "inf").replace("E", "e")
 
 
-def plain(value: Any) -> Any:
-    """Return estimates and decimal numbers as JSON has them, also within lists and dictionaries."""
+def plain(value: Any, *, pairs: bool = False) -> Any:
+    """Return estimates and decimal numbers as JSON has them, also within lists and dictionaries.
+
+    With `pairs`, an estimate is only its value and its uncertainty, as in a saved file.
+    """
     if isinstance(value, Estimate):
-        omitted = {key: getattr(value, key, None) for key in ("omitted", "omitted_MHz")}
-        value = value._asdict() | {key: x for key, x in omitted.items() if x is not None}
+        more = () if pairs else ("omitted", "omitted_MHz")
+        value = value._asdict() | {k: x for k in more if (x := vars(value).get(k)) is not None}
     if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return list(map(plain, value))
+        return {key: plain(item, pairs=pairs) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, pairs=pairs) for item in value]
     return text(value) if isinstance(value, Decimal) else value
 
 

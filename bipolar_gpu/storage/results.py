@@ -203,7 +203,7 @@ def _as_states(source: Saved | FilePath) -> Result | Resonance | Resonances:
     if isinstance(result := as_saved(source), Levels):
         raise InputError(
             "that is a table of levels, which levels --resume, lines and plot take; "
-            "`bipolar take` saves one of its levels"
+            "name one of its levels after it, or save that with `bipolar take`"
         )
     return result
 

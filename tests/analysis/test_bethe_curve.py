@@ -64,7 +64,7 @@ def test_against_the_full_calculation(masses, v, L):
     exchange = "symmetric" if masses[0] == masses[1] else None
     system, state = bp.System([*masses, 1], [1, 1, -1]), bp.State(L, None, exchange, v)
     result = for_responses(bp.solve(system, state, digits=14))
-    means = CoulombMeans(Solved(result, CpuBackend()), lambda _: None)
+    means = CoulombMeans(Solved(result, CpuBackend()))
     particles = particles_of(result.system)
     scope = Scope(particles, [x for x in particles if x.mass > 1], True, FINE_STRUCTURE)
     quick, allowed = vibration.molecular_logarithm(means, scope)

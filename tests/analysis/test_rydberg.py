@@ -37,7 +37,7 @@ def level(system, n, multiplicity, L, digits=12):
 
 def means_of(result):
     result = for_responses(result)
-    means = CoulombMeans(Solved(result, CpuBackend()), lambda _: None)
+    means = CoulombMeans(Solved(result, CpuBackend()))
     return means, orbit_of(result.system, result.state)
 
 

@@ -21,7 +21,7 @@ WAVES = [[1 + 0.5j, 0.75, 0.5 - 0.25j], [0.5, 1.25, 0.25 + 0.5j]]
 
 def in_balls(system, state, basis, coefficients):
     """The middle of the mean's enclosure, and the two ends of the variance's."""
-    (total,) = summed([Trials(system, state, basis, [coefficients], True)], 1, lambda _: None)
+    (total,) = summed([Trials(system, state, basis, [coefficients], True)], 1)
     with working_bits(256):
         means, variances = mean_and_variance(*(each[0, 0] for each in matrices_of(total)))
     return sum(means) / 2, *variances

@@ -8,18 +8,16 @@ from typing import Any
 from ...model.errors import InputError
 from ...model.levels import Levels
 from ...model.lines import LineList
-from ...model.numbers import Number
 from ...model.potential import PAIRS
 from ...model.resonance import Resonance
 from ...model.result import Result
-from ...notation.constants import read_field
-from ...notation.moments import Given, Moments
+from ...notation.moments import Moments
 from ...notation.states import title
 from ...storage.disk import FilePath, check_writable, name_of, replacing
 from ...storage.ledger import opened
-from ...storage.results import Saved, as_saved
+from ...storage.results import Saved
 from ..spin.hyperfine import with_multiplet
-from ..structure.distributions import pair_distribution
+from ..structure.distributions import distribution_of
 from .plane import draw_plane
 from .spectrum import draw_spectrum
 from .sublevels import draw_sublevels
@@ -46,7 +44,7 @@ def _distributions(axes: Any, result: Result) -> None:
     if result.state.exchange:
         labels[second] += ", " + labels.pop(first)
     pairs = list(labels)
-    curves = [pair_distribution(result, pair) for pair in pairs]
+    curves = [distribution_of(result, pair) for pair in pairs]
     peaks = [r[density.argmax()] for r, density in curves]
     reach = max(r[r * density > 2e-3 * (r * density).max()][-1] for r, density in curves)
     wide = reach > 60 * min(peaks)  # two scales: on a logarithmic axis, r P keeps areas true
@@ -61,43 +59,30 @@ def _distributions(axes: Any, result: Result) -> None:
     axes.legend(frameon=False)
 
 
-def plot(
-    source: Saved | LineList | FilePath,
-    path: FilePath | None = None,
-    *,
-    field: Number | None = None,
-    spins: Given = None,
-    moments: Given = None,
-    quadrupoles: Given = None,
-) -> Any:
-    """Draw the convergence and the pair distributions, or the complex plane about resonances.
-
-    A table of levels, or its lines, gives a level diagram and a stick spectrum.
-    With a `field`, a state gives its sublevels up to that, and takes the spins of `hyperfine`.
-    Returns the matplotlib figure.
-    """
+def new_figure(path: FilePath | None) -> Any:
+    """Return an empty figure, unless it could not be drawn or written to this path."""
     try:
         from matplotlib.figure import Figure
     except ImportError:
         raise InputError(
             "plots need matplotlib; install this package with the extra plot"
         ) from None
-    result = source.levels if isinstance(source, LineList) else as_saved(source)
     if path is not None:
         if Path(name_of(path)).suffix[1:].lower() not in _FORMATS:
             raise InputError(f"cannot tell the format of {path}; end it in .png, .pdf or .svg")
         check_writable(path)
-    figure = Figure(figsize=(10, 4.2), layout="constrained")
-    given = Moments(spins, moments, quadrupoles)
-    if field is not None:
-        if not (tesla := read_field(field)):
-            raise InputError("the field is 0; give the one at which the plot is to end")
-        draw = partial(draw_sublevels, figure.subplots(), tesla=tesla)
-        state = opened(result if isinstance(source, LineList) else source)  # type: ignore[arg-type]
-        with_multiplet(state, given, None, draw, None, None, None)
+    return Figure(figsize=(10, 4.2), layout="constrained")
+
+
+def draw(
+    figure: Any, source: Saved | LineList, path: FilePath | None, tesla: float, given: Moments
+) -> None:
+    """Draw a result, or its sublevels up to a field, and write the figure to any path."""
+    result = source.levels if isinstance(source, LineList) else source
+    if tesla:
+        state, sublevels = opened(result), partial(draw_sublevels, figure.subplots(), tesla=tesla)
+        with_multiplet(state, given, None, sublevels, None, None)
         caption = title(state)
-    elif given.are_given:
-        raise InputError("spins matter only to a plot of sublevels; give a field too")
     elif isinstance(result, Result):
         left, right = figure.subplots(1, 2)
         _convergence(left, result)
@@ -114,4 +99,3 @@ def plot(
     if path is not None:
         with replacing(path) as stream:
             figure.savefig(stream, format=Path(path).suffix[1:].lower(), dpi=150)
-    return figure

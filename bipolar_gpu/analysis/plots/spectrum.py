@@ -9,7 +9,7 @@ from ...model.levels import Levels, Place
 from ...model.lines import Line, LineList
 from ...notation.states import describe_state
 from ...notation.terms import is_atom
-from ..radiation.linelist import lines
+from ..radiation.linelist import lines_of
 from ..shifts.energies import sketch_of
 
 _WIDTH = 0.8  # of the room that one L has
@@ -87,7 +87,7 @@ def _sticks(axes: Any, known: list[Line]) -> None:
 def draw_spectrum(figure: Any, source: Levels | LineList) -> str:
     """Draw the levels, and their lines if they have any. Return a caption."""
     if isinstance(source, Levels) and len(source) > 1 and any(source.system.charges):
-        source = lines(source)
+        source = lines_of(source, None, None)
     table, every = (source, ()) if isinstance(source, Levels) else (source.levels, source.lines)
     if not table:
         raise InputError("the table has no level to draw; give another")

@@ -1,12 +1,12 @@
 """A state's sublevels against the magnetic field."""
 
 from collections import defaultdict
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from ...model import constants
+from ...model.table import label_text
 from ..spin import zeeman
 from ..spin.hyperfine import plain_labels
 from ..spin.multiplet import Multiplet
@@ -24,7 +24,7 @@ def draw_sublevels(axes: Any, multiplet: Multiplet, tesla: float) -> None:
         for level, M, energy in zeeman.sublevels(multiplet, moment, field):
             curves[level, M].append((energy.best - centroid) * float(constants.MEGAHERTZ))
     for (level, M), curve in sorted(curves.items(), key=lambda x: -x[0][0].energy.best):
-        name = ", ".join(f"{key} = {Fraction(value)}" for key, value in plain_labels(level).items())
+        name = label_text(plain_labels(level))
         colour = f"C{multiplet.levels.index(level)}"
         axes.plot(fields, curve, colour, linewidth=1, label=name if M == level.F else None)
     axes.set(xlabel="magnetic field (T)", ylabel="shift from the centroid (MHz)", xlim=(0, tesla))

@@ -1,14 +1,9 @@
-"""`verify`: bounds on a saved state's own root, and a check of its file, in ball arithmetic."""
-
-from collections.abc import Callable
+"""Bounds on a saved state's own root, and a check of its file, in ball arithmetic."""
 
 from ...algebra.balls import TOO_WIDE, working_bits
-from ...model.answers import Certificate
 from ...model.errors import InputError, PrecisionError
-from ...model.numbers import whole
+from ...model.findings import Certificate
 from ...model.result import Result
-from ...storage.disk import FilePath
-from ...storage.results import as_result
 from .lower import LowerBound
 from .summing import summed
 from .sums import BITS, matrices_of
@@ -23,29 +18,13 @@ def _check(result: Result) -> None:
         raise InputError("the coefficients do not fit the basis; give one for each function")
 
 
-def verify(
-    source: Result | FilePath,
-    *,
-    lower: bool = False,
-    lower_size: int | None = None,
-    processes: int = 1,
-    progress: Callable[[float], None] | None = None,
-) -> Certificate:
-    """Prove an upper bound on a state's own root, and compare its function with its saved energy.
-
-    `lower` adds a lower bound, from the variance in the first `lower_size` functions. `progress` is
-    given the share done.
-    """
-    result, count = as_result(source), whole(processes, "processes", 1, 1024)
-    if lower_size is not None and not lower:
-        raise InputError(
-            "that size matters only to the lower bound; ask for that with --lower, or lower=True"
-        )
+def proved(result: Result, lower: bool, lower_size: int | None, processes: int) -> Certificate:
+    """Return an upper bound on a state's own root, and if asked a `lower` one."""
     _check(result)
     below, above = LowerBound(result, lower_size) if lower else None, UpperBound(result)
     trials = [above.trials, *(below.trials if below else ())]
     for bits in (BITS, 2 * BITS):
-        totals = summed(trials, count, progress or (lambda _: None), bits)
+        totals = summed(trials, processes, bits)
         with working_bits(bits):
             first, *rest = map(matrices_of, totals)
         squared = rest[0] if rest else []

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from flint import arb_mat
 
-from ...model.answers import Certificate
 from ...model.errors import InputError
+from ...model.findings import Certificate
 from ...model.numbers import held_digits, round_up, to_decimal, whole
 from ...model.result import Result
 from ...solvers.trials import energy_scale, leading_roots

@@ -2,17 +2,19 @@
 
 import contextlib
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
+from ...model.progress import report
 from ...sharing.pool import side_by_side
 from .sums import BITS, Sums, Trials
 
 Job = tuple[int, range]  # which trial functions, and which of their kets
 
 _STARTING, _WORTH_SHARING = 1.0, 3.0  # seconds: to start processes; the least work that repays it
+_STAGE = "recomputing in ball arithmetic"
 _log = logging.getLogger("bipolar_gpu")
 
 
@@ -38,9 +40,7 @@ def _duration(seconds: float) -> str:
     return "about 1 second"
 
 
-def summed(
-    trials: Sequence[Trials], processes: int, progress: Callable[[float], None], bits: int = BITS
-) -> list[np.ndarray]:
+def summed(trials: Sequence[Trials], processes: int, bits: int = BITS) -> list[np.ndarray]:
     """Return the sum of all the parts, for each set of trial functions.
 
     The parts are fractions, so the order in which they arrive changes nothing.
@@ -54,12 +54,12 @@ def summed(
     seconds = sum(algebra) + whole / count + _STARTING * (count > 1)
     where = f"{count} processes" if count > 1 else "one process"
     _log.info("The proof will take %s in %s.", _duration(seconds), where)
-    progress(0.0)
+    report(_STAGE, total=whole)
     totals: list = [0] * len(trials)
     helpers = [_Parts(trials, bits)] * (count - 1)
     with contextlib.closing(side_by_side({job: job for job in jobs}, own, helpers)) as parts:
         for job, part in parts:
             totals[job[0]] += own(job) if part is None else part  # its helper may have died
             del costs[job]
-            progress(1 - sum(costs.values()) / whole)
+            report(_STAGE, done=whole - sum(costs.values()), total=whole)
     return totals

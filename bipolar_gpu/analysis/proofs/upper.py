@@ -9,8 +9,8 @@ from flint import arb_mat
 
 from ...algebra import operators
 from ...algebra.surd import to_fraction
-from ...model.answers import Certificate
 from ...model.errors import InputError, PrecisionError
+from ...model.findings import Certificate
 from ...model.numbers import held_digits, round_up, to_decimal
 from ...model.result import Result
 from ...search.scales.landscape import survey

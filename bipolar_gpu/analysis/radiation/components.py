@@ -12,9 +12,9 @@ from itertools import combinations, product
 import numpy as np
 
 from ...model import constants
-from ...model.answers import Resolved
 from ...model.converging import Converging
 from ...model.estimate import Estimate
+from ...model.findings import Resolved
 from ...model.numbers import round_up, to_decimal
 from ...notation.energies import in_unit
 from ...solvers.solved import reduced_element
@@ -96,13 +96,15 @@ def resolved(
             energy = Fraction(centroid.value) + Fraction(value)
             whole = float(centroid.uncertainty + spread)
             own = high.left_out.less(low.left_out).size * float(constants.MEGAHERTZ)
+            left_out = round_up(omitted * float(constants.MEGAHERTZ) + own)
+            photon = Estimate(to_decimal(energy), round_up(whole))
             yield Resolved(
                 plain_labels(low),
                 plain_labels(high),
-                in_unit(energy, whole, "MHz"),
-                round_up(omitted * float(constants.MEGAHERTZ) + own),
-                in_megahertz(offset, error),
+                in_unit(energy, whole, "MHz").lacking(left_out),
+                left_out,
+                in_megahertz(offset, error).lacking(own),
                 round_up(own),
                 Converging.of(shares).estimate(moved),
-                wavelengths(Estimate(to_decimal(energy), round_up(whole)), "wavelength"),
+                wavelengths(photon.lacking(left_out / constants.MEGAHERTZ), "wavelength"),
             )

@@ -5,9 +5,9 @@ from fractions import Fraction
 from itertools import product
 
 from ...model import constants
-from ...model.answers import ZERO, Component, Shifts
 from ...model.budget import Budget
 from ...model.estimate import Estimate
+from ...model.findings import ZERO, Component, Shifts
 from ...model.numbers import round_up, to_decimal
 from ...model.state import State
 from ...notation.energies import in_unit
@@ -49,5 +49,6 @@ def lines_by_J(lower: State, low: Shifts, upper: State, high: Shifts) -> Iterato
             line = centroid + Fraction(above.value) - Fraction(below.value)
             spread = error + float(above.uncertainty + below.uncertainty)
             left_out = round_up((budget.omitted + first + second) * float(constants.MEGAHERTZ))
-            colours = wavelengths(Estimate(to_decimal(line), round_up(spread)), "wavelength")
-            yield Component(J, K, in_unit(line, spread, "MHz"), left_out, colours)
+            photon = Estimate(to_decimal(line), round_up(spread))
+            colours = wavelengths(photon.lacking(left_out / constants.MEGAHERTZ), "wavelength")
+            yield Component(J, K, in_unit(line, spread, "MHz").lacking(left_out), left_out, colours)

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from itertools import combinations_with_replacement
 
@@ -12,16 +12,14 @@ from ...model import constants
 from ...model.converging import Converging
 from ...model.errors import InputError
 from ...model.estimate import Estimate
-from ...model.levels import Ladder, Levels, Place
+from ...model.levels import Ladder, Levels
 from ...model.lines import Lifetime, Line, LineList
-from ...model.numbers import to_decimal
+from ...model.progress import report
 from ...notation.energies import in_unit
 from ...notation.particles import particles_of
 from ...observables.dipole import dipole_charges
 from ...solvers.ladder.solved import SolvedLadder, reduced_elements
 from ...solvers.solved import memory_for
-from ...storage.disk import FilePath
-from ...storage.results import as_levels
 from ..shifts.annihilation import annihilation_rates
 from ..shifts.energies import sketch_of
 from ..shifts.scope import scope_of
@@ -32,7 +30,7 @@ from .frequencies import frequencies
 from .lifetimes import SMALL, decays_of, float_estimate
 from .mixing import mixed_share
 from .multipoles import E1, LEFT_OUT, Multipole, multipole_between
-from .photons import End, Photon, photon_between
+from .photons import End, Photon, gap_between, photon_between
 from .wavelengths import wavelengths
 
 _MISSING = (
@@ -69,12 +67,6 @@ def _ends(table: Levels) -> list[End]:
     return ends
 
 
-def _gap(a: Place, b: Place) -> Estimate:
-    """Return the distance of two levels. Both are upper bounds, so their errors do not add."""
-    gap = abs(Fraction(a.level.energy) - Fraction(b.level.energy))
-    return Estimate(to_decimal(gap), max(a.level.uncertainty, b.level.uncertainty))
-
-
 def _weakness(elements: Mapping[tuple[int, int], Converging], j: int, k: int) -> float:
     """Return by how much an element is below its two neighbours, as it is near a change of sign."""
     size, around = abs(elements[j, k].best), [0.0]
@@ -108,12 +100,12 @@ def _values(
         most = factor * (energy + spread) ** power * (size + error) ** 2
         numerical = most - value + constants.alpha_error(value, power)
         values[key] = float_estimate(value, numerical, photon.omitted(value, power))
+    strength, f, _ = multipole.keys
+    values |= {strength: values["line_strength"], f: values["f_length"]}
     return values | {"einstein_a": values["einstein_a"].given_in("1/s")}
 
 
-def _lines(
-    table: Levels, ends: list[End], backend: Backend, report: Callable[[str], None]
-) -> Iterator[tuple[Line, Photon]]:
+def _lines(table: Levels, ends: list[End], backend: Backend) -> Iterator[tuple[Line, Photon]]:
     """Yield the lines of each pair of symmetries that a multipole joins, with their photons."""
 
     def height(n: int) -> tuple[Fraction, int]:
@@ -141,7 +133,7 @@ def _lines(
         for (j, k), element in elements.items():
             if a is not b or j < k:
                 lower, upper = sorted((index[a.state, j], index[b.state, k]), key=height)
-                gap = _gap(table.places[upper], table.places[lower])
+                gap = gap_between(table.places[upper].level, table.places[lower].level)
                 photon = photon_between(ends[lower], ends[upper], gap, _weakness(elements, j, k))
                 values = _values(multipole, ends[upper], ends[lower], photon, element.estimate())
                 yield Line(upper, lower, multipole.name, values), photon
@@ -154,7 +146,7 @@ def _annihilation(table: Levels, backend: Backend) -> Iterator[tuple[int, Estima
     for n, (ladder, root) in enumerate(table.places):
         with contextlib.suppress(InputError):  # the rate is then only estimated
             scope = scope_of(ladder.result(root), None, table.selection.alpha)
-            means = CoulombMeans(SolvedLadder(ladder, backend).members[root], lambda _: None)
+            means = CoulombMeans(SolvedLadder(ladder, backend).members[root])
             for rates in annihilation_rates(means, scope).values():
                 yield n, rates["total"].lacking(rates["omitted"])
 
@@ -172,22 +164,15 @@ def _remarks(table: Levels, lifetimes: tuple[Lifetime, ...]) -> Iterator[str]:
         yield _INCOMPLETE.format(len(others), SMALL, ", ".join(sorted(causes)))
 
 
-def lines(
-    table: Levels | FilePath,
-    *,
-    device: str | None = None,
-    threads: int | None = None,
-    progress: Callable[[str], None] | None = None,
-) -> LineList:
+def lines_of(table: Levels, device: str | None, threads: int | None) -> LineList:
     """Return every E1 and E2 line between a table's levels, with lifetimes and branching ratios."""
-    table = as_levels(table)
     if not any(table.system.charges):
         raise InputError("no particle has a charge, so there are no lines; give the charges")
 
     ends = _ends(table)
 
     def work(backend: Backend) -> tuple[tuple[Line, ...], tuple[Lifetime, ...]]:
-        own = _lines(table, ends, backend, progress or (lambda _: None))
+        own = _lines(table, ends, backend)
         rising = sorted(own, key=lambda pair: pair[1].best.value)
         return decays_of(table, ends, rising, dict(_annihilation(table, backend)))
 

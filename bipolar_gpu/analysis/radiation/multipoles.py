@@ -39,6 +39,12 @@ class Multipole(NamedTuple):
         """Return the power of alpha w in the rate."""
         return 2 * self.rank + 1
 
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """Return the keys of S, and of f in the length and the velocity form."""
+        kind = ("dipole", "quadrupole")[self.rank - 1]
+        return tuple(f"{kind}_{key}" for key in ("strength", "f_length", "f_velocity"))
+
     def emission(self, upper: State) -> Fraction:
         """Return A per second, over S and its power of w."""
         return self.number * _ALPHA**self.power / (2 * upper.L + 1) / Fraction(constants.SECONDS)

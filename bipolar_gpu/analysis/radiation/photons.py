@@ -6,10 +6,14 @@ with s = (Z alpha)^2 in an atom, and each of an atom's terms may have a part of 
 """
 
 import math
+from fractions import Fraction
 from typing import NamedTuple
 
 from ...model.budget import Budget
 from ...model.estimate import Estimate
+from ...model.levels import Level
+from ...model.numbers import held_digits, to_decimal
+from ...model.result import Result
 from ..shifts.energies import uncorrected
 from ..shifts.sketch import Sketch
 
@@ -61,6 +65,12 @@ class Photon(NamedTuple):
             1 + float((self.best.omitted or 0) / self.best.value) if self.best.value else math.inf
         )
         return strength * (wider**power * (1 + self.orbital + self.spin * spin) - 1)
+
+
+def gap_between(a: Result | Level, b: Result | Level, words: int = 2) -> Estimate:
+    """Return the distance of two levels. Both are upper bounds, so their errors do not add."""
+    gap = abs(Fraction(a.energy) - Fraction(b.energy))
+    return Estimate(to_decimal(gap, held_digits(words)), max(a.uncertainty, b.uncertainty))
 
 
 def photon_between(lower: End, upper: End, gap: Estimate, weakness: float = 1.0) -> Photon:

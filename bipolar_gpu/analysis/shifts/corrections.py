@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -11,13 +11,14 @@ from typing import Any
 
 from ...backends.interface import Backend
 from ...backends.session import on_device
-from ...model.answers import Answer, Shifts
 from ...model.budget import Budget
 from ...model.converging import total
 from ...model.errors import PrecisionError
 from ...model.estimate import Estimate
+from ...model.findings import Corrections, Shifts
 from ...model.levels import Ladder
 from ...model.numbers import Number, round_up, to_decimal
+from ...model.progress import report
 from ...model.resonance import Resonance
 from ...model.result import Result
 from ...notation.moments import Moments
@@ -25,10 +26,10 @@ from ...search.scales.landscape import survey
 from ...solvers.ladder.solved import SolvedLadder
 from ...solvers.request import bytes_needed
 from ...solvers.solved import Solved
-from ...storage.ledger import Subject, opened
+from ...storage.ledger import Subject
 from ..spin.hamiltonian import mean_square_contact
 from ..spin.hyperfine import room_of
-from ..states import Source, on_states
+from ..states import on_states
 from ..structure.identities import CoulombMeans
 from ..structure.orbit import orbit_of
 from ..structure.pair import PairMeans
@@ -146,7 +147,7 @@ def shifts(found: Subject, means: CoulombMeans, scope: Scope, given: Moments) ->
     values["omitted_terms"] = {key: round_up(x) for key, x in budget.omitted_terms().items()}
     if isinstance(found, Result):
         values |= _binding(found, scope, budget) | annihilation_rates(means, scope)
-    return Shifts(Answer(values, remarks, shortfalls, scope.nuclei), budget)
+    return Shifts(Corrections(values, remarks, shortfalls, scope.nuclei), budget)
 
 
 def corrected(
@@ -155,7 +156,6 @@ def corrected(
     alpha: Number | None,
     device: str | None,
     threads: int | None,
-    report: Callable[[str], None],
 ) -> Ladder:
     """Return the ladder with the shifts of its levels. Each operator's elements serve them all."""
 
@@ -163,7 +163,7 @@ def corrected(
         report("the states in smaller bases")
         levels = list(ladder.levels)
         for root, solved in SolvedLadder(ladder, backend).members.items():
-            result, means = ladder.result(root), CoulombMeans(solved, report)
+            result, means = ladder.result(root), CoulombMeans(solved)
             found = shifts(result, means, scope_of(result, radius, alpha), Moments())
             levels[root] = replace(levels[root], shifts=found)
         return replace(ladder, levels=tuple(levels))
@@ -178,34 +178,13 @@ def shifts_of(
     alpha: Number | None,
     device: str | None,
     threads: int | None,
-    progress: Callable[[str], None] | None,
 ) -> Shifts:
     """Return the shifts of a state as it was `opened`."""
-    found, report = for_responses(given), progress or (lambda _: None)
+    found = for_responses(given)
     scope = scope_of(found, radius, alpha)
 
     def work(solved: list[Solved]) -> Shifts:
-        return shifts(found, CoulombMeans(solved[0], report), scope, Moments())
+        return shifts(found, CoulombMeans(solved[0]), scope, Moments())
 
     report("the state in smaller bases")
     return on_states(work, [(found, given)], device, threads, response_limit(found.size))
-
-
-def corrections(
-    source: Source,
-    *,
-    radius: Radii = None,
-    alpha: Number | None = None,
-    device: str | None = None,
-    threads: int | None = None,
-    progress: Callable[[str], None] | None = None,
-) -> Answer:
-    """Return the shifts of a bound state or a narrow resonance, in hartree.
-
-    The keys with estimates are "nonrelativistic", "relativistic", "nuclear_size", "qed",
-    "higher_order", their "total", and "bethe_logarithm". A system without a Bethe logarithm has
-    "vacuum_polarisation" and a "partial_total" instead of the last four. "omitted" estimates what
-    is left out, and "binding" has the same keys for the binding energy. A triplet with L > 0 has
-    "fine_structure". `radius` replaces the nuclei's charge radii, in fm.
-    """
-    return shifts_of(opened(source), radius, alpha, device, threads, progress).values

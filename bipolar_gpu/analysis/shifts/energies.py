@@ -37,4 +37,4 @@ def level_energies(place: Place) -> dict[str, Estimate]:
         if own := level.shifts.values.get("binding"):
             whole = found[f"{name}_binding"] = own[name].lacking(own["omitted"])
             found["binding"] = uncorrected(found["binding"], whole)
-    return found
+    return {key: energy.given_in("hartree") for key, energy in found.items()}

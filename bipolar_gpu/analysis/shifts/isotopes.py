@@ -3,26 +3,24 @@
 Each estimate of what is left out is taken for the difference itself, so most of it cancels.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import TypeVar, cast
+from typing import TypeVar
 
 from ...model import constants
-from ...model.answers import Answer
 from ...model.budget import Budget
 from ...model.errors import InputError
 from ...model.estimate import Estimate
+from ...model.findings import IsotopeShift
 from ...model.numbers import Number, round_up
 from ...model.resonance import Resonance
 from ...notation.energies import in_unit
-from ...storage.ledger import Subject, opened
-from ..states import Source
+from ...storage.ledger import Subject
 from ..symmetries import for_responses
 from .corrections import shifts_of
 from .scope import Radii, scope_of
 
 T = TypeVar("T", Budget, Fraction)
-Side = Source | Sequence[Source]  # one level, or the two of a line
 
 _MIXING = (
     "The mass shift includes the hyperfine mixing, by which a nucleus's spin moves a centroid. "
@@ -30,9 +28,8 @@ _MIXING = (
 )
 
 
-def _side(given: Side) -> list[Subject]:
-    sources = given if isinstance(given, list | tuple) else [cast(Source, given)]
-    found = sorted(map(opened, sources), key=lambda each: each.energy)
+def _side(given: Sequence[Subject]) -> list[Subject]:
+    found = sorted(given, key=lambda each: each.energy)
     if len(found) == 2 and sorted(found[0].system.masses) != sorted(found[1].system.masses):
         raise InputError(
             "a line's two levels belong to different systems; give each isotope's two together"
@@ -50,8 +47,6 @@ def _name(found: Subject) -> tuple:
 
 
 def _check(first: list[Subject], second: list[Subject]) -> None:
-    if len(first) != len(second) or len(first) not in (1, 2):
-        raise InputError("an isotope shift needs one level of each isotope, or the two of a line")
     for a, b in zip(first, second, strict=True):
         exchanges = {a.state.exchange, b.state.exchange} - {None}
         if _name(a) != _name(b) or len(exchanges) > 1:
@@ -66,29 +61,20 @@ def _shift(old: list[T], new: list[T]) -> T:
     return second - first
 
 
-def isotope_shift(
-    first: Side,
-    second: Side,
-    *,
-    radius: Radii = None,
-    second_radius: Radii = None,
-    alpha: Number | None = None,
-    device: str | None = None,
-    threads: int | None = None,
-    progress: Callable[[str], None] | None = None,
-) -> Answer:
-    """Return the second isotope's level or line less the first's, in MHz.
-
-    Each is one state, or a list of the two states of a line. The keys are "mass_shift_MHz",
-    "field_shift_MHz", "total_MHz" and "omitted_MHz", and each order of the mass shift.
-    """
-    sides = [(_side(first), radius), (_side(second), second_radius)]
+def shift_between(
+    states: Sequence[Subject],
+    radii: tuple[Radii, Radii],
+    alpha: Number | None,
+    device: str | None,
+    threads: int | None,
+) -> IsotopeShift:
+    """Return the shift from the first half of the states, a level or a line, to the second."""
+    half = len(states) // 2
+    sides = [(_side(states[:half]), radii[0]), (_side(states[half:]), radii[1])]
     _check(sides[0][0], sides[1][0])
     for found, own in ((each, own) for side, own in sides for each in side):  # before any work
         scope_of(for_responses(found), own, alpha)
-    old, new = (
-        [shifts_of(x, own, alpha, device, threads, progress) for x in side] for side, own in sides
-    )
+    old, new = ([shifts_of(x, own, alpha, device, threads) for x in side] for side, own in sides)
     budget = _shift([x.budget for x in old], [x.budget for x in new])
     parts = budget.parts()
     whole, field = parts.pop(budget.sum_name), parts.pop("nuclear_size")
@@ -99,12 +85,14 @@ def isotope_shift(
         spread = sum(x.hyperfine_mixing.uncertainty for x in (*old, *new))
         parts["hyperfine_mixing"] = mixing, float(spread)
     values = {f"{key}_MHz": in_unit(*part, "MHz") for key, part in parts.items()}
-    values["omitted_MHz"] = Estimate.of(
-        round_up(budget.omitted * float(constants.MEGAHERTZ)), unit="MHz"
-    )
+    omitted = round_up(budget.omitted * float(constants.MEGAHERTZ))
+    for key in ("mass_shift_MHz", f"{budget.sum_name}_MHz"):
+        values[key] = values[key].lacking(omitted)
+    values["omitted_MHz"] = Estimate.of(omitted, unit="MHz")
     answers = [each.values for each in (*old, *new)]
     remarks, shortfalls = (
         [n for x in answers for n in getattr(x, k)] for k in ("remarks", "shortfalls")
     )
     remarks += [_MIXING] * bool(mixing)
-    return Answer(values, remarks, shortfalls, (*old[0].values.nuclei, *new[0].values.nuclei))
+    nuclei = *old[0].values.nuclei, *new[0].values.nuclei
+    return IsotopeShift(values, remarks, shortfalls, nuclei).about(*sides[0][0], *sides[1][0])

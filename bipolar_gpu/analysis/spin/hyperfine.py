@@ -1,28 +1,29 @@
-"""`hyperfine`: the levels into which all the spins split a state, with or without a field."""
+"""The levels into which all the spins split a state, with or without a field."""
 
 from collections.abc import Callable, Iterator
-from fractions import Fraction
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ...model import constants
-from ...model.answers import Answer, Incomplete
 from ...model.converging import Converging
 from ...model.errors import InputError
 from ...model.estimate import Estimate
+from ...model.findings import Hyperfine, Incomplete
 from ...model.numbers import Number, round_up
 from ...model.particles import Particle
+from ...model.progress import report
 from ...model.resonance import Resonance
 from ...model.system import MEMBERS, System
-from ...notation.constants import read_alpha, read_field
-from ...notation.moments import Given, Moments, with_moments
+from ...model.table import Record, Rows, label_text
+from ...notation.constants import read_alpha
+from ...notation.moments import Moments, with_moments
 from ...notation.terms import is_atom
 from ...search.scales.landscape import survey
 from ...search.scales.ordering import listed_system
 from ...solvers.solved import Solved
-from ...storage.ledger import Subject, opened
-from ..states import Source, on_states
+from ...storage.ledger import Subject
+from ..states import on_states
 from ..structure.identities import CoulombMeans
 from ..structure.polarised import PolarisedMeans, surest_means
 from ..symmetries import for_responses
@@ -85,7 +86,7 @@ def multiplet_of(
     mixes: bool = True,
 ) -> Multiplet:
     """Return the levels of a state. If it `mixes`, any partner is diagonalised along with it."""
-    means.report("the spin terms")
+    report("the spin terms")
     mixes = mixes and bool(particles[0].spin and (result.state.L or particles[2].spin))
     means = surest_means(result, means)
     kind = PolarisedSpatial if isinstance(means, PolarisedMeans) else Spatial
@@ -93,21 +94,19 @@ def multiplet_of(
 
 
 def with_multiplet(
-    source: Source,
+    saved: Subject,
     given: Moments,
     alpha: Number | None,
     work: Callable[[Multiplet], T],
     device: str | None,
     threads: int | None,
-    progress: Callable[[str], None] | None,
 ) -> T:
-    """Return what some work makes of the levels of a state, given or saved."""
-    state = for_responses(saved := opened(source))
+    """Return what some work makes of the levels of a state, as it was `opened`."""
+    state = for_responses(saved)
     particles, constant = spin_particles(state, given), float(read_alpha(alpha))
 
     def run(solved: list[Solved]) -> T:
-        means = CoulombMeans(solved[0], progress or (lambda _: None))
-        return work(multiplet_of(state, means, particles, constant))
+        return work(multiplet_of(state, CoulombMeans(solved[0]), particles, constant))
 
     return on_states(run, [(state, saved)], device, threads)
 
@@ -127,9 +126,11 @@ def plain_labels(level: SpinLevel) -> dict[str, float]:
     return {key: int(x) if x.denominator == 1 else float(x) for key, x in labels.items()}
 
 
-def _labelled(level: SpinLevel) -> dict[str, Any]:
-    labels = plain_labels(level)
-    return {"F": labels.pop("F"), "labels": labels}
+def _labelled(level: SpinLevel, shift: Estimate, omitted: float, **more: float) -> Record:
+    """Return the keys that a level and a sublevel share, given what it omits in hartree."""
+    labels, left_out = plain_labels(level), round_up(omitted * _MEGAHERTZ)
+    keys = {"label": label_text(labels | more), "F": labels.pop("F"), "labels": labels}
+    return Record(keys | more | {"shift_MHz": shift.lacking(left_out), "omitted_MHz": left_out})
 
 
 def _binding_share(multiplet: Multiplet) -> float:
@@ -149,12 +150,14 @@ def _levels(multiplet: Multiplet, moment: np.ndarray) -> Iterator[dict[str, Any]
     factors = [zeeman.g_factor(level, moment) for level in multiplet.levels]
     omitted = 2 * _binding_share(multiplet) * max(abs(g.best) for g in factors)
     for level, g, error in zip(multiplet.levels, factors, errors, strict=True):
-        yield _labelled(level) | {
+        shift, omitted_g = (
+            in_megahertz(level.energy - centroid, level.error),
+            omitted * bool(level.F),
+        )
+        yield _labelled(level, shift, level.omitted) | {
             "weight": round(level.weight, 6),
-            "shift_MHz": in_megahertz(level.energy - centroid, level.error),
-            "omitted_MHz": round_up(level.omitted * _MEGAHERTZ),
-            "g": g.estimate(error),
-            "omitted_g": round_up(omitted * bool(level.F)),
+            "g": g.estimate(error).lacking(omitted_g),
+            "omitted_g": round_up(omitted_g),
         }
 
 
@@ -176,20 +179,15 @@ def _sublevels(multiplet: Multiplet, moment: np.ndarray, tesla: float) -> Iterat
         zeeman.sublevels(multiplet, moment, tesla), multiplet.data_error(varied), strict=True
     )
     for (level, M, energy), moved in sorted(found, key=lambda x: x[0].energy.best):
-        yield (
-            {"level": places[level]}
-            | _labelled(level)
-            | {
-                "M": int(M) if Fraction(M).denominator == 1 else M,
-                "shift_MHz": in_megahertz(energy - centroid, max(error, moved + unit_error)),
-                "omitted_MHz": round_up(omitted * _MEGAHERTZ),
-            }
-        )
+        shift = in_megahertz(energy - centroid, max(error, moved + unit_error))
+        own = _labelled(level, shift, omitted, M=int(M) if M.is_integer() else M)
+        yield own | {"level": places[level]}
 
 
-def _answer(multiplet: Multiplet, tesla: float | None) -> Answer:
+def spin_levels(multiplet: Multiplet, tesla: float | None) -> Hyperfine:
+    """Return the levels, and their sublevels if there is a field."""
     moment, particles = multiplet.magnetic_moment(), multiplet.particles
-    levels = list(_levels(multiplet, moment))
+    levels = Rows(map(Record, _levels(multiplet, moment)))
     found = {"levels": levels, "omitted_MHz": max(level["omitted_MHz"] for level in levels)}
     found["coupling"] = described(multiplet.scheme, particles)
     if is_hydrogen_ion(multiplet):
@@ -203,32 +201,8 @@ def _answer(multiplet: Multiplet, tesla: float | None) -> Answer:
             magneton = 1 / (2 * float(constants.MASSES["p"]))
             found["rotational_g"] = (multiplet.spatial.moment(0) / magneton).estimate()
     if tesla is not None:
-        found |= {"field_T": tesla, "sublevels": list(_sublevels(multiplet, moment, tesla))}
+        sublevels = Rows(map(Record, _sublevels(multiplet, moment, tesla)))
+        found |= {"field_T": tesla, "sublevels": sublevels}
     guesses = [each.guess for each in particles if each.guess and each.spin]
-    return Answer(found, [*guesses, *sign_notes(particles, multiplet.spatial.L)], nuclei=particles)
-
-
-def hyperfine(
-    source: Source,
-    *,
-    field: Number | None = None,
-    spins: Given = None,
-    moments: Given = None,
-    quadrupoles: Given = None,
-    alpha: Number | None = None,
-    device: str | None = None,
-    threads: int | None = None,
-    progress: Callable[[str], None] | None = None,
-) -> Answer:
-    """Return the "levels" into which the three spins split a state, in MHz from their centroid.
-
-    Each has "F", its other "labels", "g", "shift_MHz" and "omitted_MHz". A hydrogen molecular ion
-    also has "coefficients". A `field` in tesla adds "sublevels". `spins`, `moments` in nuclear
-    magnetons and `quadrupoles` in barns replace the known ones: one for each particle, or one for
-    the nucleus.
-    """
-    tesla = None if field is None else read_field(field)
-    given = Moments(spins, moments, quadrupoles)
-    return with_multiplet(
-        source, given, alpha, lambda x: _answer(x, tesla), device, threads, progress
-    )
+    remarks = *guesses, *sign_notes(particles, multiplet.spatial.L)
+    return Hyperfine(found, remarks, nuclei=particles)

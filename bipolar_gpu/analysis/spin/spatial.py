@@ -16,6 +16,7 @@ from ...backends.dispatch import Choice
 from ...model.converging import Converging, Scalar
 from ...model.errors import InputError
 from ...model.particles import Particle
+from ...model.progress import report
 from ...model.state import MAX_ROOT, State
 from ...model.system import MEMBERS, System
 from ...notation.terms import is_atom, lowest_shell
@@ -59,7 +60,7 @@ _partners: WeakKeyDictionary[CoulombMeans, Partner | None] = WeakKeyDictionary()
 def _solve_partner(result: Subject, means: CoulombMeans, state: State) -> Partner | None:
     """Return the partner, or None if it is not bound."""
     backend = means.solved.problem.backend
-    means.report("the term of the other spin")
+    report("the term of the other spin")
     digits = -(result.uncertainty / abs(result.energy)).adjusted() - 1
     request = Request(min(max(digits, _PARTNER_DIGITS[0]), _PARTNER_DIGITS[1]))
     choice = Choice(backend.with_words(2), "it has the state")
@@ -68,7 +69,7 @@ def _solve_partner(result: Subject, means: CoulombMeans, state: State) -> Partne
         return None
     solved = Solved(found, backend)
     element = reduced_element(means.solved, Observable(operators.distance_power(1, 1)), solved)
-    return Partner(CoulombMeans(solved, means.report), 1 if element.best > 0 else -1)
+    return Partner(CoulombMeans(solved), 1 if element.best > 0 else -1)
 
 
 class Spatial:

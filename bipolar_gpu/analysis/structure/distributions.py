@@ -24,8 +24,6 @@ from ...model.result import Result
 from ...model.state import Channel
 from ...observables.powers import power
 from ...solvers.solved import Solved
-from ...storage.disk import FilePath
-from ...storage.results import as_result
 from .wavefunction import radial_terms
 
 _SHARE_NODES, _LENGTH_NODES = 64, 240  # quadrature nodes
@@ -61,15 +59,8 @@ def _angular_weight(
     return table
 
 
-def pair_distribution(
-    source: Result | FilePath, pair: str, r: Any = None
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return (r, P) for the pair "31", "32" or "21", where P integrates to 1 over r.
-
-    P comes from float64 quadrature, and is meant for pictures. Without `r`, points are chosen to
-    cover the state.
-    """
-    result = as_result(source)
+def distribution_of(result: Result, pair: str, r: Any = None) -> tuple[np.ndarray, np.ndarray]:
+    """Return (r, P) for a pair. Without `r`, points are chosen to cover the state."""
     if pair not in PAIRS:
         raise InputError(f"the pair is {shown(pair)}; give '31', '32' or '21'")
     d = result.order.index(PAIRS.index(pair))

@@ -10,12 +10,12 @@ The first is Drachman's identity, J. Phys. B 14, 2733 (1981), with mu the pair's
 """
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from typing import Protocol
 
 from ...model.converging import Converging, total
+from ...model.progress import report
 from ...model.system import MEMBERS
 from ...observables import momenta
 from ...observables.contact import contact
@@ -55,14 +55,14 @@ class Means(Protocol):
 
 
 class CoulombMeans:
-    """The singular means of one state. `report` is told what is under way.
+    """The singular means of one state.
 
     Particles and distances count from 0, in the solved state's own order. `strengths` holds each
     pair's product of charges.
     """
 
-    def __init__(self, solved: Solved, report: Callable[[str], None]) -> None:
-        self.solved, self.report, system = solved, report, solved.system
+    def __init__(self, solved: Solved) -> None:
+        self.solved, system = solved, solved.system
         self.masses = [float(mass) for mass in system.masses]
         self.strengths = [float(sum(term.c for term in each.terms)) for each in system.potentials]
 
@@ -70,7 +70,7 @@ class CoulombMeans:
     def rough(self) -> "CoulombMeans":
         """Return these means in a much smaller basis, which is enough for the terms of recoil."""
         part = self.solved.rough()
-        return self if part is self.solved else CoulombMeans(part, self.report)
+        return self if part is self.solved else CoulombMeans(part)
 
     def counts(self) -> tuple[int, int, int]:
         """Return how often each of the three distances, or particles, counts in a sum.
@@ -102,7 +102,7 @@ class CoulombMeans:
 
     def _excess(self, d: int) -> Converging:
         """Return what Drachman's identity adds to the direct density."""
-        self.report("contact densities")
+        report("contact densities")
         solved, d, system = self.solved, self._distinct(d), self.solved.system
         potential = total(
             q * self._inverse_product(d, e) for e, q in enumerate(self.strengths) if q
@@ -114,7 +114,7 @@ class CoulombMeans:
         return float(system.reduced_mass(d)) * residual / math.pi
 
     def inverse_square(self, d: int) -> Converging:
-        self.report("1/r^2")
+        report("1/r^2")
         return self.solved.mean(power(self._distinct(d), -2))
 
     def contact(self, d: int) -> Converging:
@@ -123,16 +123,16 @@ class CoulombMeans:
 
     def inverse_cube(self, d: int) -> Converging:
         """Return the finite part of <1 / r^3>."""
-        self.report("1/r^3")
+        report("1/r^3")
         return self.solved.mean(power(self._distinct(d), -3))
 
     def yukawa(self, d: int, mu: float) -> Converging:
         """Return <exp(-mu r) / r>."""
-        self.report("the vacuum's polarisation")
+        report("the vacuum's polarisation")
         return self.solved.mean(exponential(self._distinct(d), Fraction(mu), -1))
 
     def orbit_orbit(self, d: int) -> Converging:
-        self.report("orbit-orbit terms")
+        report("orbit-orbit terms")
         return self.solved.mean(orbit_orbit(d))
 
     def fourth_power(self, i: int) -> Converging:
@@ -141,7 +141,7 @@ class CoulombMeans:
         To first order, the identity is off by 4 pi q q (m - 2 mu) times the error of each direct
         contact density, and that is taken out too.
         """
-        self.report("p^4")
+        report("p^4")
         solved, mass = self.solved, self.masses[i]
         value = solved.energy * momentum_product(solved, i, i)
         value -= total(q * self._square_over(i, d) for d, q in enumerate(self.strengths) if q)

@@ -42,7 +42,7 @@ class PolarisedMeans(CoulombMeans):
     """The means of a state with an outer `orbit`. Each of an electron is the average for both."""
 
     def __init__(self, plain: CoulombMeans, orbit: Orbit) -> None:
-        super().__init__(plain.solved, plain.report)
+        super().__init__(plain.solved)
         self.orbit, self.rough, self._core = orbit, self, PairMeans(plain.solved.system, 1)
         self._remainder, self._core_decay = _remainder(orbit), orbit.Z * (1 - orbit.recoil)
         # The outer electron's P^2 is 2 k / x - k^2 / n^2, with k its decay.

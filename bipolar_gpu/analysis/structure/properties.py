@@ -1,19 +1,18 @@
 """The expectation values of one state: moments, contact densities, momenta and the virial."""
 
 import math
-from collections.abc import Callable
 
 from ...algebra import operators
 from ...algebra.tensor import Observable
-from ...model.answers import Answer
 from ...model.converging import Converging, total
+from ...model.findings import Properties
 from ...model.potential import PAIRS
 from ...model.system import MEMBERS
 from ...observables.contact import contact
 from ...observables.powers import power
 from ...solvers.solved import Solved
-from ...storage.ledger import opened
-from ..states import Source, on_states
+from ...storage.ledger import Subject
+from ..states import on_states
 from .identities import CoulombMeans, momentum_product
 
 POWERS = (-1, 1, 2, 3, 4)
@@ -37,28 +36,15 @@ def _of_distance(solved: Solved, d: int, singular: CoulombMeans | None) -> dict[
     return found
 
 
-def properties(
-    source: Source,
-    *,
-    singular: bool = True,
-    progress: Callable[[str], None] | None = None,
-    device: str | None = None,
-    threads: int | None = None,
-) -> Answer:
-    """Return a bound state's or a narrow resonance's means, in atomic units.
+def properties_of(
+    result: Subject, singular: bool, device: str | None, threads: int | None
+) -> Properties:
+    """Return a state's means, with its particles numbered as they were listed."""
 
-    Particles are numbered as they were listed.
-    Keys: "r31^n" for each distance and n = -1, 1, 2, 3, 4; "delta(r31)"; "cusp(r31)", where the
-    contact density is known not to vanish; "p3.p1"; "kinetic", "potential" and "virial", -V/T.
-    A Coulomb system also has the `singular` ones, which take longer: "r31^-2", "r31^-3",
-    "drachman(r31)", "orbit(r31)", and "p1^4" for each finite mass.
-    """
-    result = opened(source)
-
-    def work(states: list[Solved]) -> Answer:
+    def work(states: list[Solved]) -> Properties:
         (solved,), means = states, None
         if singular and result.system.is_coulomb:
-            means = CoulombMeans(solved, progress or (lambda _: None))
+            means = CoulombMeans(solved)
         second, third = (_of_distance(solved, d, means) for d in (1, 2))
         tables = [
             second if result.state.exchange else _of_distance(solved, 0, means),
@@ -77,6 +63,7 @@ def properties(
         )
         values |= {"kinetic": kinetic, "potential": potential, "virial": -potential / kinetic}
         found = {key: value.estimate() for key, value in values.items()}
-        return Answer(found | {k: found[k].given_in("hartree") for k in ("kinetic", "potential")})
+        energies = {key: found[key].given_in("hartree") for key in ("kinetic", "potential")}
+        return Properties(found | energies)
 
     return on_states(work, [(result, result)], device, threads)

@@ -8,8 +8,6 @@ import numpy as np
 
 from ...model.result import Result
 from ...model.state import Channel
-from ...storage.disk import FilePath
-from ...storage.results import as_result
 
 _CHUNK = 1 << 21  # exponentials held at once
 
@@ -41,14 +39,10 @@ def radial_terms(result: Result) -> Iterator[tuple[Channel, np.ndarray, np.ndarr
         yield (l1, l2), exponents[members], weights[members]
 
 
-def wavefunction(source: Result | FilePath, r31: Any, r32: Any, M: int | None = None) -> Any:
-    """Return psi, in complex float64, at vectors (..., 3) from particle 3 to particles 1 and 2.
-
-    M defaults to L. The integral of |psi|^2 over both vectors is 1.
-    """
+def values_at(result: Result, r31: Any, r32: Any, M: int | None) -> Any:
+    """Return psi at vectors (..., 3) from particle 3 to particles 1 and 2; M defaults to L."""
     from ...integrals.harmonics import bipolar_harmonic, vectors
 
-    result = as_result(source)
     listed = [*vectors(r31, r32), np.zeros(3)]
     first, second = (listed[result.order[i]] - listed[result.order[2]] for i in range(2))
     sides = np.stack([second, first, first - second], axis=-2).astype(np.longdouble)

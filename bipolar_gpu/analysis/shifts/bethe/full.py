@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from ....model.converging import total
+from ....model.progress import report
 from ....model.system import MEMBERS
 from ....observables.dipole import current, currents
 from ....solvers.intermediate import Intermediate
@@ -77,7 +78,7 @@ def full_logarithm(means: CoulombMeans, tolerance: float, limit: int) -> tuple[f
 
     The uncertainty adds the last growth of each basis, the spread of the fits, and the state's own.
     """
-    solved, (sums, charge), report = means.solved, _sums(means), means.report
+    solved, (sums, charge) = means.solved, _sums(means)
     states, photons = reached_by_dipole(solved.state), _PHOTONS * charge**2
     operator = current(solved.system)
     growths = [Intermediate(solved, operator, state).spectra(photons, limit) for state in states]

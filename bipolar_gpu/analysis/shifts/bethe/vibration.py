@@ -21,6 +21,7 @@ import numpy as np
 
 from ....model.converging import Converging
 from ....model.errors import PrecisionError
+from ....model.progress import report
 from ....observables.powers import exponential, power
 from ....solvers.resonance.solved import Rotated
 from ....solvers.solved import Solved
@@ -117,7 +118,7 @@ def molecular_logarithm(means: CoulombMeans, scope: Scope) -> tuple[float, ...]:
     Near dissociation, an electron that stays with the heavier nucleus has that one's recoil, and a
     like pair may hold it in the odd state. The curve has neither, so they widen the uncertainty.
     """
-    means.report("the Bethe logarithm")
+    report("the Bethe logarithm")
     solved, axis, state = means.rough.solved, scope.electrons[0], means.solved.state
     # In place of 1 / M, this makes the recoil exact for a lone atom.
     recoils = [math.log1p(1 / pair.heavy.mass) for pair in scope.contacts]

@@ -12,7 +12,7 @@ from exomole.read_data import states_chunks, trans_chunks
 
 import bipolar_gpu as bp
 from bipolar_gpu.model.numbers import concise
-from bipolar_gpu.tables.exomol import degeneracy
+from bipolar_gpu.reports.formats.exomol import degeneracy
 from tests.support.compare import close_to
 from tests.support.references import DATA, assert_brackets
 

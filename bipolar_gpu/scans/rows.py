@@ -1,18 +1,14 @@
-"""A scan's rows as CSV, JSON and LaTeX."""
+"""The rows of a scan: what each job asked, and its outcome."""
 
-import json
-from decimal import Decimal
 from typing import Any
 
 from ..model.errors import InputError
 from ..model.levels import Levels
-from ..model.numbers import backed_with_error
 from ..model.resonance import Resonance, Resonances
 from ..model.result import Result
 from ..notation.states import other_reading
 from ..storage.records import text
 from ..storage.results import Saved
-from ..tables.text import csv_text, latex_number, latex_text
 from .jobs import Job
 
 Row = dict[str, Any]
@@ -25,7 +21,6 @@ COLUMNS = (
     *("status", *_OUTCOME, "size", "device", "seconds", "file", "error"),
     *("near", "between", "width", "width_uncertainty"),
 )
-_FREE_TEXT = ("label", "system", "state", "file", "error", "between")
 
 
 def _row(job: Job, outcome: Result | Resonance | str | None, file: str | None = None) -> Row:
@@ -77,54 +72,3 @@ def rows_of(job: Job, outcome: Saved | str | None, file: str | None = None) -> l
         row["error"] = " ".join(filter(None, (row["error"], *outcome.notes, origin))) or None
         row["status"] = row["status"] if outcome.settled else "not converged"
     return rows
-
-
-def as_json(rows: list[Row]) -> str:
-    return json.dumps({"jobs": rows}, indent=1) + "\n"
-
-
-def as_csv(rows: list[Row]) -> str:
-    return csv_text(rows, COLUMNS, _FREE_TEXT)
-
-
-def as_latex(rows: list[Row]) -> str:
-    """Return a LaTeX table of the energies, to the digits that their uncertainties support.
-
-    Of the inputs, it shows the names and the columns that tell the rows apart.
-    """
-    unlabelled = any(row["state"] is None and row["L"] is not None for row in rows)
-    keys = [key for key in ("label", "system", "state") if any(row[key] for row in rows)]
-    for key in (
-        *_PARTICLES,
-        "screening",
-        *(("L", "parity", "exchange", "root") if unlabelled else ()),
-    ):
-        group = "system" if key in (*_PARTICLES, "screening") else "state"
-        pairs = {(row[group], row[key]) for row in rows if row["L"] is not None}
-        if len(pairs) > len({name for name, _ in pairs}) or any(name is None for name, _ in pairs):
-            keys.append(key)
-    widths = ["width", "uncertainty"] * any(row["width"] for row in rows)
-    lines = [
-        " & ".join([*keys, "$E$ (hartree)", "uncertainty", *widths, "$N$", "status"]),
-        r"\hline",
-    ]
-    for row in rows:
-        cells = [
-            latex_number(row[key])
-            if key in (*_PARTICLES, "screening") and row[key]
-            else latex_text(row[key])
-            for key in keys
-        ]
-        for key, error in (_POLE[:2], _POLE[2:])[: 1 + bool(widths)]:
-            if key == "width" and row[key] == "0":  # not resolved
-                cells += [latex_number(f"< {float(row[error]):.1e}"), ""]
-            elif row[key]:
-                cells += map(
-                    latex_number, backed_with_error(Decimal(row[key]), Decimal(row[error]))
-                )
-            else:
-                cells += ["", ""]
-        lines.append(" & ".join([*cells, latex_text(row["size"]), row["status"]]))
-    body = "".join(line + ("\n" if line == r"\hline" else " \\\\\n") for line in lines)
-    alignment = "l" * (len(keys) + 2 + len(widths)) + "rl"
-    return f"\\begin{{tabular}}{{{alignment}}}\n\\hline\n{body}\\hline\n\\end{{tabular}}\n"

@@ -14,15 +14,17 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from ..analysis.shifts.energies import sketch_of
-from ..model.levels import Levels
-from ..model.lines import Lifetime, LineList
-from ..model.numbers import round_up
-from ..model.state import State
-from ..model.system import System
-from ..notation.energies import in_unit
-from ..storage.records import plain, system_record
-from .contents import orders
+from ...analysis.shifts.energies import sketch_of
+from ...model.errors import InputError
+from ...model.levels import Levels
+from ...model.lines import Lifetime, LineList
+from ...model.numbers import round_up
+from ...model.state import State
+from ...model.system import System
+from ...notation.energies import in_unit
+from ...notation.moments import Given, Moments, with_moments
+from ...storage.records import plain, system_record
+from ..report import Report
 
 _STATE_FIELDS = {
     "ID": "the number of the level",
@@ -36,6 +38,17 @@ _STATE_FIELDS = {
     "root": "the number of the level within its symmetry, from 0",
     "limit": "= if the lifetime is complete, and < if decays that matter may be left out",
 }
+
+
+def spins_of(system: System, given: Given) -> list[Fraction]:
+    """Return the three spins. An infinite mass stands for no nucleus, and so has none."""
+    particles = with_moments(system, Moments(given))
+    for each in particles:
+        if each.spin is None and each.mass < math.inf:
+            raise InputError(
+                f"the degeneracies need the spin of {each.name}; give the nuclei's spins"
+            )
+    return [each.spin or Fraction(0) for each in particles]
 
 
 def degeneracy(system: System, state: State, spins: Sequence[Fraction]) -> int:
@@ -84,24 +97,26 @@ def _tau(lifetime: Lifetime) -> str:
     return f"{'Inf' if lifetime.complete and not seconds else 'NaN':>12}"
 
 
-def _description(found: LineList, errors: list[float]) -> dict[str, Any]:
+def _description(report: Report[LineList], errors: list[float]) -> dict[str, Any]:
     """Return what the two files hold, and the errors for which they have no columns."""
+    found = report.answer
     fields = [{"name": name, "desc": text} for name, text in _STATE_FIELDS.items()]
     states = {"number_of_states": len(found.levels), "states_file_fields": fields}
     transitions = {"number_of_transitions": len(errors), "number_of_transition_files": 1}
     return {
         "system": system_record(found.levels.system),
-        "orders": orders(found),
+        "orders": report.orders,
         "notes": list(found.notes),
         "converged": found.converged,
         "dataset": {"states": states, "transitions": transitions},
-        "lifetime_limits_s": [plain(list(each.limits)) for each in found.lifetimes],
+        "lifetime_limits_s": [plain(each.limits) for each in found.lifetimes],
         "einstein_a_errors": [f"{error:.1e}" for error in errors],
     }
 
 
-def exomol_files(found: LineList, spins: Sequence[Fraction]) -> tuple[str, str, str]:
+def exomol_files(report: Report[LineList], given: Given) -> list[str]:
     """Return the text of .states, .trans and .def.json. A forbidden level has no lines."""
+    found, spins = report.answer, spins_of(report.answer.levels.system, given)
     places, states, trans, errors = found.levels.places, [], [], []
     heights = list(_heights(found.levels))
     weights = [degeneracy(found.levels.system, place.state, spins) for place in places]
@@ -118,4 +133,5 @@ def exomol_files(found: LineList, spins: Sequence[Fraction]) -> tuple[str, str, 
             gap = heights[line.upper][0] - heights[line.lower][0]
             trans.append(f"{line.upper + 1:12d} {line.lower + 1:12d} {written} {gap:15.6f}\n")
             errors.append(float(round_up(own.error + abs(float(written) - float(own.value)))))
-    return "".join(states), "".join(trans), json.dumps(_description(found, errors), indent=1) + "\n"
+    description = json.dumps(_description(report, errors), indent=1)
+    return ["".join(states), "".join(trans), f"{description}\n"]

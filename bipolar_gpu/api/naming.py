@@ -1,0 +1,173 @@
+"""What a question is asked of: results, saved files, or names that have yet to be solved.
+
+They come as one row of words and objects. A label belongs to the systems that stand last before it,
+or else to the table or the saved state there. So each of these names two states:
+
+    HD+ v=0,L=0 v=0,L=1      4He 3He 2^3S      a.json b.json      a.json 2^3P      t.json 2^3S 2^3P
+
+A name or a label may take several words, as in Li II 1s2p 1P, so the ways to divide them are tried
+in turn.
+"""
+
+import os
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+from ..model.errors import InputError
+from ..model.levels import Levels
+from ..model.numbers import shown
+from ..model.state import State
+from ..model.system import System
+from ..notation.problems import as_system, read_problem
+from ..notation.states import parse_shell
+from ..search.scales.ordering import listed_system
+from ..storage.disk import FilePath
+from ..storage.ledger import Subject, opened
+from ..storage.results import Saved, as_levels, as_saved
+
+Label = State | str | tuple[int, int]
+Source = Saved | System | FilePath | Sequence[Any]
+
+_MOST_ITEMS, _MOST_WORDS = 24, 4  # in a question; in one name or label
+_EXAMPLES = {1: "He 2^3P", 2: "He 2^3S 2^3P"}
+
+
+class Named(NamedTuple):
+    """A state that has a name, and has yet to be solved."""
+
+    system: System
+    label: Label
+    is_resonance: bool
+
+
+def is_file(item: Any) -> bool:
+    """Return whether this is a file's path, or is plainly meant to be one."""
+    if not isinstance(item, str):
+        return isinstance(item, os.PathLike)
+    path = os.path.expanduser(item)
+    is_meant = item.lower().endswith(".json") or os.path.dirname(item)
+    return bool(is_meant) or (os.path.exists(path) and not os.path.isdir(path))
+
+
+def items_of(source: Any) -> list[Any]:
+    """Return the words, paths and objects of a question in one flat list."""
+    is_pair = isinstance(source, tuple) and [*map(type, source)] == [int, int]  # (v, L)
+    if type(source) in (list, tuple) and not is_pair:
+        return [item for each in source for item in items_of(each)]
+    if isinstance(source, str) and not is_file(source):
+        return source.split()
+    return [] if source is None else [source]
+
+
+def _state_of(owner: System | Levels, label: Label) -> Subject | Named:
+    if isinstance(owner, Levels):
+        return owner[label]
+    if isinstance(label, str | tuple) and parse_shell(str(label), owner):
+        return Named(owner, label, True)
+    read_problem(owner, label)  # type: ignore[arg-type]
+    return Named(owner, label, False)
+
+
+class _Reader:
+    """A reader yields the ways to read a row of items, and keeps the error that came last in it."""
+
+    def __init__(self, items: list[Any]) -> None:
+        self._items, self._load = items, cache(self._loaded)
+        self.error: tuple[int, InputError] | None = None
+
+    def _loaded(self, place: int) -> Levels | Subject:
+        item = self._items[place]
+        found = as_saved(item)
+        return found if isinstance(found, Levels) else opened(found, item)
+
+    def _tried(self, place: int, read: Callable[[], Any]) -> Iterator[Any]:
+        try:
+            found = read()
+        except InputError as error:
+            self.error = (place, error) if not self.error or place > self.error[0] else self.error
+        else:
+            yield found
+
+    def _phrases(self, place: int) -> list[tuple[int, Any]]:
+        """Return each name or label that may begin here, from the shortest on, and its end."""
+        words = self._items[place : place + _MOST_WORDS]
+        count = next((n for n, word in enumerate(words) if not isinstance(word, str)), len(words))
+        joined = [(place + n, " ".join(words[:n])) for n in range(1, count + 1)]
+        return joined or [(place + 1, words[0])]
+
+    def readings(self, place: int, owners: tuple, waits: bool) -> Iterator[list[Subject | Named]]:
+        """Yield the states from a place on. Labels go to `owners`, which may still wait for one."""
+        if place == len(self._items):
+            yield from self._tried(place, partial(_finished, owners if waits else ()))
+            return
+        item, phrases = self._items[place], self._phrases(place)
+        if is_file(item) or not isinstance(item, str | tuple | State | System):
+            for _ in self._tried(place, partial(_finished, owners if waits else ())):
+                for found in self._tried(place, partial(self._load, place)):
+                    is_table = isinstance(found, Levels)
+                    owner = found if is_table else listed_system(found)
+                    for rest in self.readings(place + 1, (owner,), is_table):
+                        yield rest if is_table else [found, *rest]
+        labels = [
+            (end, states)
+            for end, label in (phrases if owners and not isinstance(item, System) else ())
+            for states in self._tried(place, partial(_states_of, owners, label))
+        ]
+        for end, states in reversed(labels):
+            yield from ([*states, *rest] for rest in self.readings(end, owners, False))
+        for end, name in phrases:
+            for system in self._tried(place, partial(_system, name)):
+                yield from self.readings(end, (*(owners if waits else ()), system), True)
+
+
+def _states_of(owners: Sequence[System | Levels], label: Label) -> list[Subject | Named]:
+    return [_state_of(each, label) for each in owners]
+
+
+def _finished(waiting: Sequence[System | Levels]) -> list:
+    """Return no more states, unless a system or a table still waits for its label."""
+    if waiting and isinstance(waiting[0], Levels):
+        opened(waiting[0])  # which refuses it
+    if waiting:
+        raise InputError("the state is missing; after the system, give one such as 2^1P or v=0,L=1")
+    return []
+
+
+def _system(name: Any) -> System:
+    try:
+        return as_system(name)
+    except InputError as error:
+        raise InputError(f"there is no file {shown(name)}, and {error}") from None
+
+
+def read_states(source: Any, *counts: int) -> list[Subject | Named]:
+    """Return the states that a question names, of which there must be one of `counts`."""
+    items, numbers = items_of(source), set[int]()
+    reader = _Reader(items)
+    for states in reader.readings(0, (), False) if len(items) <= _MOST_ITEMS else ():
+        if len(states) in counts:
+            return states
+        numbers.add(len(states))
+    if reader.error and not numbers:
+        raise reader.error[1]
+    raise InputError(_miscounted(numbers, counts))
+
+
+def _miscounted(found: Collection[int], counts: Sequence[int]) -> str:
+    wanted = " or ".join(map(str, counts))
+    example = _EXAMPLES[counts[0]] if len(counts) == 1 else "4He 3He 2^3S"
+    states, given = "state" if wanted == "1" else "states", min(found, default="so many")
+    return (
+        f"this takes {wanted} {states}, and not {given}; give saved files, or names as in {example}"
+    )
+
+
+def read_table(source: Any) -> Levels | System:
+    """Return the table that is given or saved, or else the system whose table is meant."""
+    items = items_of(source)
+    if items and all(isinstance(item, str) and not is_file(item) for item in items):
+        return _system(" ".join(items))
+    if len(items) != 1:
+        raise InputError("this takes one table; give a saved one, or a system such as HD+")
+    return items[0] if isinstance(items[0], System) else as_levels(items[0])

@@ -1,0 +1,1 @@
+"""One report for each kind of answer."""

@@ -1,1 +1,0 @@
-"""Tables in the formats that other programs read."""
