@@ -11,6 +11,7 @@ import numpy as np
 from ..backends import linalg
 from ..backends.interface import Backend
 from ..backends.session import on_device
+from ..model.arguments import documented
 from ..model.doubledouble import MultiFloat
 from ..model.errors import InputError, PrecisionError
 from ..model.numbers import held_digits, round_up, to_decimal, whole
@@ -66,6 +67,7 @@ def _refuse_duplicates(s: MultiFloat) -> None:
             )
 
 
+@documented
 def solve_matrices(
     H: Any,
     S: Any,
@@ -75,10 +77,20 @@ def solve_matrices(
     device: str | None = None,
     threads: int | None = None,
 ) -> Eigenpair:
-    """Return one root of H c = E S c, counted from 0, with c^T S c = 1.
+    """Return one root of H c = E S c, with c^T S c = 1.
 
-    The elements count as exact. The root lies at most `rounding` below `energy`. `words` is the
-    number of float64 values that make a number: by default 2, or 3 if a matrix has three.
+    The elements count as exact. The root lies at most `rounding` below `energy`.
+
+    Args:
+        H: A real symmetric matrix: as from `build_matrices`, or an array or lists of numbers.
+        S: The overlap matrix, given likewise. It must be positive definite.
+        root: Which root, counted from 0 in rising energy.
+        words: The float64 values that make a number: by default 2, or 3 if a matrix has three.
+
+    Example:
+        >>> root = bp.solve_matrices([[1, 1], [1, -1]], [[1, 0], [0, 1]])
+        >>> print(f"{root.energy:.20f}")  # -sqrt(2)
+        -1.41421356237309504880
     """
     given = [matrix.WORDS for matrix in (H, S) if isinstance(matrix, MultiFloat)]
     words = max([2, *given]) if words is None else whole(words, "words", 2, 3)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..analysis.shifts.scope import Radii, scope_for
+from ..model.arguments import documented
 from ..model.errors import InputError
 from ..model.levels import Levels, Selection
 from ..model.numbers import Number
@@ -43,6 +44,7 @@ def _check(system: System, selection: Selection) -> None:
         scope_for(system, state, selection.radius, selection.alpha)
 
 
+@documented
 def levels(
     system: System | str | None = None,
     *,
@@ -71,6 +73,21 @@ def levels(
     table's `converged`: falling short is no exception. With `save`, the run checkpoints to that
     file, and `resume` goes on from such a table. Ctrl-C raises `Interrupted`, which holds the
     table so far.
+
+    Args:
+        L: The angular momenta: one, several, or text such as "0-4" or "0,2,5".
+        roots: The roots of each symmetry, given as `L` is. In a molecule they are its v.
+        n: An atom's last shell; in any other series, the largest L + root + 1.
+        parity: "natural", which is the default, or "unnatural", "even", "odd" or "all".
+        exchange: "symmetric" or "antisymmetric"; by default both, if there is a like pair.
+        digits: The significant digits wanted of each energy: by default 12, and at most 18.
+        corrected: Whether to add each level's relativistic, nuclear size and QED shifts.
+        resume: A table or its file, in place of `system`. It keeps its choice of levels.
+
+    Example:
+        >>> table = bp.levels("He", n=2, exchange="antisymmetric", digits=7)
+        >>> [f"{level.energy:.4f}" for level in table]
+        ['-2.1752', '-2.1332']
     """
     if isinstance(radius, Sequence) and not isinstance(radius, str):
         radius = ",".join(map(str, radius))

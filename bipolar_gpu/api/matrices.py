@@ -15,6 +15,7 @@ from ..algebra.symmetry import Space, element
 from ..backends import linalg
 from ..backends.interface import Backend
 from ..backends.session import on_device
+from ..model.arguments import documented
 from ..model.basis import Basis, pair_sums
 from ..model.doubledouble import DoubleDouble, MultiFloat
 from ..model.errors import InputError, PrecisionError
@@ -49,6 +50,7 @@ def _unscaled(values: MultiFloat, scaling: Scaling) -> MultiFloat:
     return values.each(np.ldexp, -scaling.gain)
 
 
+@documented
 def build_matrices(
     system: System | str,
     state: State | str,
@@ -59,7 +61,19 @@ def build_matrices(
     device: str | None = None,
     threads: int | None = None,
 ) -> Matrices:
-    """Return H and S in two or three words. The functions are as defined, and not normalised."""
+    """Return H and S in two or three words. The functions are as defined, and not normalised.
+
+    Args:
+        state: A label such as "2^1P", or a `State`. Only its symmetry counts.
+        basis: The functions, as a `Basis`. With exchange symmetry, each is symmetrised.
+        words: The float64 values in each element: 2 for `DoubleDouble`, or 3 for `TripleDouble`.
+
+    Example:
+        >>> basis = bp.Basis((0, 0), [[27 / 16, 27 / 16, 0]])
+        >>> H, S = bp.build_matrices("He", "1^1S", basis)
+        >>> print(f"{H.decimal(0, 0) / S.decimal(0, 0):.8f}")  # -(27/16)^2
+        -2.84765625
+    """
     physics, symmetry = read_problem(system, state, screening)
     words = whole(words, "words", 2, 3)
     symmetry.check(physics)
@@ -74,6 +88,7 @@ def build_matrices(
     return on_device(work, device, threads, len(basis), 36 * words * len(basis) ** 2)
 
 
+@documented
 def reduced_matrix(
     operator: TensorOperator,
     bra_state: State,
@@ -87,6 +102,19 @@ def reduced_matrix(
     """Return the reduced matrix elements <bra_i||T||ket_j>, in Edmonds's convention.
 
     They are exact zeros where a selection rule forbids the coupling.
+
+    Args:
+        operator: The `TensorOperator` T.
+        bra_state: The symmetry of the bras, as a `State`.
+        bra: The `Basis` of the bras, which give the rows.
+        ket_state: The symmetry of the kets. Both states have exchange symmetry, or neither.
+        ket: The `Basis` of the kets, which give the columns.
+
+    Example:
+        >>> p, s = bp.Basis((1, 0), [[1, 1, 0]]), bp.Basis((0, 0), [[1, 1, 0]])
+        >>> T = bp.reduced_matrix(bp.TensorOperator(1, 0, 1), bp.State(L=1), p, bp.State(L=0), s)
+        >>> print(f"{T.decimal(0, 0):.8f}")  # 3 sqrt(3) / 64 pi
+        0.02584354
     """
     from ..algebra.coupling import stretched_factor
 

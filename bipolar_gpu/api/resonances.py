@@ -10,6 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from ..backends.dispatch import choose
+from ..model.arguments import documented
 from ..model.errors import InputError
 from ..model.numbers import Number, whole
 from ..model.progress import Listener
@@ -96,6 +97,7 @@ def _search(
     return supervised(work, present, choice, save, progress)
 
 
+@documented
 def resonance(
     system: System | str,
     state: State | str,
@@ -106,9 +108,20 @@ def resonance(
 ) -> Resonance:
     """Return the resonance nearest an energy, or the level that n=34,L=32 or v=17,L=7 names.
 
-    `near` is in hartree unless it has a unit, as in "60.15eV"; a positive one with a unit counts
-    from the system's ground state. The options are `solve`'s max_size, seed, device, threads, save
-    and progress. Check `converged`. If there is none, `PrecisionError` says where it looked.
+    Check `converged`. If there is no resonance, `PrecisionError` says where it looked.
+
+    Args:
+        state: A symmetry such as "1S" or a `State`, or the label of such a level.
+        near: The energy, unless a level is named. It is in hartree unless it has a unit, as in
+            "60.15eV"; a positive one with a unit counts from the system's ground state.
+        digits: The digits of |E| wanted, for the position and the half width alike: by default 12,
+            or 11 for a level named by n, and 9 for one named by v.
+        **options: The keywords max_size, seed, device, threads, save and progress of `solve`.
+
+    Example:
+        >>> pole = bp.resonance("He", "1S", near=-0.78, digits=6)
+        >>> print(f"{pole.energy:.4f} {pole.width:.4f}")
+        -0.7779 0.0045
     """
     label, (system, state, shell, v) = state, read_resonant(system, state)
     if near is not None and not (shell or v):  # with an energy, v=0,L=7 is just a symmetry
@@ -132,6 +145,7 @@ def resonance(
     return _search(system, state, question, remarks, None, shell, digits=digits, **options)
 
 
+@documented
 def resonances(
     system: System | str,
     state: State | str,
@@ -142,8 +156,19 @@ def resonances(
 ) -> Resonances:
     """Return a list of the resonances of a symmetry between two energies.
 
-    The energies and the options are as for `resonance`. Check `converged`, which is false unless
-    the whole window was searched; `unsearched` and `notes` say what was not.
+    Check `converged`, which is false unless the whole window was searched; `unsearched` and `notes`
+    say what was not.
+
+    Args:
+        state: A symmetry such as "1S", or a `State`.
+        between: The window's two ends, each given as `near` is for `resonance`.
+        digits: The digits of |E| wanted, for each position and half width.
+        **options: The keywords max_size, seed, device, threads, save and progress of `solve`.
+
+    Example:
+        >>> found = bp.resonances("He", "1S", between=(-0.8, -0.7), digits=5)
+        >>> [f"{pole.energy:.3f}" for pole in found]
+        ['-0.778']
     """
     system, state, shell, v = read_resonant(system, state)
     if shell or v:

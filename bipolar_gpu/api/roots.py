@@ -6,6 +6,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from ..model.arguments import documented
 from ..model.errors import InputError, PrecisionError
 from ..model.levels import Ladder, Selection
 from ..model.progress import listening
@@ -91,12 +92,22 @@ def _results(
             yield known[state.root]
 
 
+@documented
 def solve_roots(
     system: System | str, state: State | str, roots: Iterable[int], **options: Any
 ) -> Iterator[Result]:
-    """Yield several roots of the state's symmetry.
+    """Yield a `Result` for each of several roots of the state's symmetry.
 
-    Takes the options of `solve`; `save` names one file per root.
+    Args:
+        state: A label such as "2^1P", or a `State`. Only its symmetry counts.
+        roots: The levels of that symmetry, counted from 0.
+        **options: The keywords of `solve`. With save="a.json", root 2 goes to a-root2.json.
+
+    Example:
+        >>> for state in bp.solve_roots("He", "3S", range(2), digits=7):
+        ...     print(f"{state.energy:.4f}")
+        -2.1752
+        -2.0687
     """
     system, state = read_problem(system, state, options.pop("screening", None))
     states = [replace(state, root=root) for root in islice(roots, MAX_ROOT + 2)]

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..backends.dispatch import choose
+from ..model.arguments import documented
 from ..model.errors import InputError
 from ..model.levels import Levels
 from ..model.numbers import Number
@@ -67,6 +68,7 @@ def _execute(
     return supervised(work, present, choice, save, progress)
 
 
+@documented
 def solve(
     system: System | str,
     state: State | str,
@@ -87,6 +89,16 @@ def solve(
     Check the result's `bound` and `converged`: falling short is no exception. With `save`, the
     run checkpoints to that file as it grows. Ctrl-C raises `Interrupted`, which holds the best
     result so far.
+
+    Args:
+        digits: The significant digits wanted of the energy.
+        size: The number of functions to end with, whatever uncertainty that leaves.
+        optimise: With `size`, whether to optimise all the exponents, for a compact function.
+
+    Example:
+        >>> state = bp.solve("He", "2^1P", digits=9)
+        >>> print(f"{state.energy:.6f}", state.converged)
+        -2.123843 True
     """
     label, (system, state) = state, read_problem(system, state, screening)
     request = Request(digits, size, max_size, seed, optimise)
@@ -94,6 +106,7 @@ def solve(
     return _execute(system, state, request, None, device, threads, save, progress, remarks)
 
 
+@documented
 def resume(
     source: results.Saved | FilePath,
     *,
@@ -107,7 +120,21 @@ def resume(
     save: Destination = None,
     progress: Listener | None = None,
 ) -> Any:
-    """Go on from a result or a saved file, by default to the digits or size first asked for."""
+    """Go on from a result or a saved file, by default to the digits or size first asked for.
+
+    Args:
+        source: What `solve`, `resonance`, `resonances` or `levels` returned, or its file.
+        digits: The significant digits wanted of each energy.
+        size: For a bound state, the number of functions to end with: no fewer than it has.
+        seed: The seed of the random candidates; by default the earlier one.
+        optimise: With `size`, whether to optimise all the exponents, for a compact function.
+        save: The file for the result, and for checkpoints. Without it, nothing is written.
+
+    Example:
+        >>> rough = bp.solve("He", "1^1S", digits=4)
+        >>> print(f"{bp.resume(rough, digits=9).energy:.6f}")
+        -2.903724
+    """
     earlier = with_kinds(results.as_saved(source))
     if isinstance(earlier, Levels):
         if size is not None or optimise:

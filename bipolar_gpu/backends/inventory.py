@@ -24,6 +24,11 @@ def devices() -> list[dict[str, Any]]:
     """Return each device's name, model, free bytes, whether it is usable and, if not, why.
 
     A usable CPU's entry also has its number of threads, and what limits its threads and memory.
+
+    Example:
+        >>> cpu, *cards = bp.devices()
+        >>> cpu["name"], cpu["usable"]
+        ('cpu', True)
     """
 
     def entry(name: str, model: str | None, free: int | None, reason: object = None) -> dict:

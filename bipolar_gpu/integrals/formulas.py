@@ -1,16 +1,7 @@
-"""Evaluate the integrals Gamma, I and T, and the angular functions F and G, of the paper.
-
-The functions named `*_integral` take these keywords:
-
-- `precision`: "float64" (an array), "double-double" (a DoubleDouble), or a number of digits
-  (a Decimal, for single values).
-- `pairs_with=(alpha2, beta2, gamma2)`: the all-pairs form. Entry [i, j] is the integral at
-  (alpha[i] + alpha2[j], beta[i] + beta2[j], gamma[i] + gamma2[j]), with the sums exact.
-- `device`: as for `solve`.
-"""
+"""Evaluate the integrals Gamma, I and T, and the angular functions F and G, of the paper."""
 
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +11,7 @@ from ..algebra import coupling
 from ..algebra.coupling import Indices, Series
 from ..algebra.radial import VOLUME, from_cosine, monomial
 from ..algebra.surd import Surd, rational, to_fraction
+from ..model.arguments import documented
 from ..model.doubledouble import DoubleDouble
 from ..model.errors import InputError
 from ..model.numbers import whole
@@ -37,6 +29,26 @@ from .evaluation import (
 from .logarithmic import OverOne, OverTwo
 
 MAX_POWER = 100
+_documented = partial(
+    documented,
+    l1="The first harmonic's rank in r31.",
+    l2="Its rank in r32.",
+    l3="The second harmonic's rank in r31.",
+    l4="Its rank in r32.",
+    L="The total angular momentum of each.",
+    a="The first harmonic, as (l1, l2, L).",
+    b="The second harmonic.",
+    c="The third harmonic.",
+    alpha="The exponent of r32: a real number, or an array. The three are broadcast together.",
+    beta="The exponent of r31.",
+    gamma="The exponent of r21. The sum of any two exponents must be positive.",
+    r32="The distance of particles 3 and 2: a number, or an array. The three are broadcast.",
+    r31="The distance of particles 3 and 1.",
+    r21="The distance of particles 2 and 1.",
+    options='`precision` is "float64" (the default), "double-double", or a number of digits, which '
+    "gives a Decimal for single values. With `pairs_with=(alpha2, beta2, gamma2)`, entry [i, j] is "
+    "the integral at the exact sums alpha[i] + alpha2[j], and so on. `device` is as for `solve`.",
+)
 
 
 @lru_cache(128)
@@ -104,18 +116,28 @@ def _at_distances(series: Series, distances: tuple, precision: Precision) -> Any
     return shaped(DoubleDouble(*np.reshape(words, (-1, 2)).T), points.shape[:-1], precision)
 
 
+@_documented
 def gamma_integral(
     k: int, l: int, n: int, alpha: Any, beta: Any, gamma: Any, **options: Any
 ) -> Any:
     """Return Gamma_{k,l,n}, the integral of r32^k r31^l r21^n times the exponential.
 
     The exponential is exp(-alpha r32 - beta r31 - gamma r21), and the measure is dr32 dr31 dr21.
-    One index or two may be -1.
+
+    Args:
+        k: The power of r32, from -1 to 100.
+        l: The power of r31.
+        n: The power of r21. At most two of the three may be -1.
+
+    Example:
+        >>> print(bp.integrals.gamma_integral(0, 0, 0, 1, 2, 3, precision=20))  # 2 / (3 * 4 * 5)
+        0.033333333333333333333
     """
     powers = (whole(p, name, -1, MAX_POWER) for p, name in ((k, "k"), (l, "l"), (n, "n")))
     return _gamma(*powers)((alpha, beta, gamma), **options)
 
 
+@_documented
 def legendre_integral(
     power32: int, power31: int, order: int, alpha: Any, beta: Any, gamma: Any, **options: Any
 ) -> Any:
@@ -123,6 +145,15 @@ def legendre_integral(
 
     Here x is the cosine of the angle between r31 and r32. The exponential is exp(-alpha r32 - beta
     r31 - gamma r21), and the measure is r32 r31 r21 dr32 dr31 dr21.
+
+    Args:
+        power32: The power of r32, from 0 to 100.
+        power31: The power of r31.
+        order: The order of the Legendre polynomial: at most the smaller power plus 1.
+
+    Example:
+        >>> print(f"{bp.integrals.legendre_integral(1, 1, 1, 1.0, 1.0, 0.5):.6f}")
+        2.842250
     """
     powers = whole(power32, "power32", 0, MAX_POWER), whole(power31, "power31", 0, MAX_POWER)
     if whole(order, "order", 0, MAX_POWER) > min(powers) + 1:
@@ -133,6 +164,7 @@ def legendre_integral(
     return _legendre(*powers, int(order))((alpha, beta, gamma), **options)
 
 
+@_documented
 def two_harmonic_function(
     l1: int,
     l2: int,
@@ -148,26 +180,41 @@ def two_harmonic_function(
     """Return F, the integral of conj(Y^{l1 l2}_{LM}) Y^{l3 l4}_{LM} over rotations.
 
     The rotations are those of the triangle with sides r32, r31 and r21.
+
+    Example:
+        >>> print(f"{bp.integrals.two_harmonic_function(1, 0, 1, 0, 1, 3, 4, 5):.6f}")  # r31^2 / 2
+        8.000000
     """
     return _at_distances(_two(l1, l2, l3, l4, L), (r32, r31, r21), precision)
 
 
+@_documented
 def two_harmonic_integral(
     l1: int, l2: int, l3: int, l4: int, L: int, alpha: Any, beta: Any, gamma: Any, **options: Any
 ) -> Any:
     """Return the integral of F exp(-alpha r32 - beta r31 - gamma r21) over the distances.
 
     F is `two_harmonic_function`, and the measure is r32 r31 r21 dr32 dr31 dr21.
+
+    Example:
+        >>> print(f"{bp.integrals.two_harmonic_integral(0, 0, 0, 0, 0, 2, 2, 0):.6f}")  # 1 / 16
+        0.062500
     """
     return _integral(_two(l1, l2, l3, l4, L))((alpha, beta, gamma), **options)
 
 
+@_documented
 def three_harmonic_coefficients(
     a: Indices, b: Indices, c: Indices, *, precision: Precision = "float64"
 ) -> dict[int, Any]:
     """Return the non-zero coefficients b_lambda of G's Legendre series, keyed by lambda.
 
-    G is `three_harmonic_function`, and each of the three harmonics is given as (l1, l2, L).
+    G is `three_harmonic_function`.
+
+    Example:
+        >>> b = bp.integrals.three_harmonic_coefficients((1, 1, 0), (1, 1, 0), (0, 0, 0))
+        >>> {order: f"{value:.6f}" for order, value in b.items()}
+        {0: '0.039789', 2: '0.079577'}
     """
     series, digits = _three(a, b, c), digits_of(precision)
     if digits:
@@ -179,6 +226,7 @@ def three_harmonic_coefficients(
     }
 
 
+@_documented
 def three_harmonic_function(
     a: Indices,
     b: Indices,
@@ -191,16 +239,27 @@ def three_harmonic_function(
 ) -> Any:
     """Return G, the integral of three harmonics over rotations, divided by a 3j symbol.
 
-    Each harmonic is given as (l1, l2, L), and the symbol is (La Lb Lc; Ma Mb Mc).
+    The symbol is (La Lb Lc; Ma Mb Mc).
+
+    Example:
+        >>> G = bp.integrals.three_harmonic_function((1, 0, 1), (1, 0, 1), (0, 0, 0), 3, 4, 5)
+        >>> print(f"{G:.6f}")
+        -1.102658
     """
     return _at_distances(_three(a, b, c), (r32, r31, r21), precision)
 
 
+@_documented
 def three_harmonic_integral(
     a: Indices, b: Indices, c: Indices, alpha: Any, beta: Any, gamma: Any, **options: Any
 ) -> Any:
     """Return T, the integral of G exp(-alpha r32 - beta r31 - gamma r21) over the distances.
 
     G is `three_harmonic_function`, and the measure is r32 r31 r21 dr32 dr31 dr21.
+
+    Example:
+        >>> T = bp.integrals.three_harmonic_integral((1, 0, 1), (1, 0, 1), (0, 0, 0), 2, 2, 0)
+        >>> print(f"{T:.6f}")
+        -0.025844
     """
     return _integral(_three(a, b, c))((alpha, beta, gamma), **options)

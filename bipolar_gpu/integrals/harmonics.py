@@ -14,6 +14,7 @@ from scipy.special import sph_harm_y
 from sympy.physics.wigner import clebsch_gordan
 
 from ..algebra import coupling
+from ..model.arguments import documented
 from ..model.doubledouble import DoubleDouble
 from ..model.errors import InputError
 from ..model.numbers import whole
@@ -66,9 +67,20 @@ def _weights(l1: int, l2: int, L: int, M: int) -> dict[int, float]:
 
 
 def bipolar_harmonic(l1: int, l2: int, L: int, M: int, r31: Any, r32: Any) -> Any:
-    """Return Y^{l1 l2}_{LM}(r31, r32) at vectors of shape (..., 3), as complex float64.
+    """Return Y^{l1 l2}_{LM}(r31, r32) as complex float64. It includes the factor r31^l1 r32^l2.
 
-    The harmonic includes the factor r31^l1 r32^l2.
+    Args:
+        l1: The rank in r31.
+        l2: The rank in r32.
+        L: The angular momentum to which the two are coupled.
+        M: Its projection.
+        r31: Cartesian vectors, in shape (..., 3).
+        r32: Likewise. The two are broadcast together.
+
+    Example:
+        >>> Y = bp.integrals.bipolar_harmonic(1, 0, 1, 0, [0, 0, 1], [1, 0, 0])
+        >>> print(f"{Y.real:.6f}")  # sqrt(3) / 4 pi
+        0.137832
     """
     (l1, l2, L), M = _indices((l1, l2, L, M))
     first, second = vectors(r31, r32)
@@ -76,10 +88,21 @@ def bipolar_harmonic(l1: int, l2: int, L: int, M: int, r31: Any, r32: Any) -> An
     return sum(c * _solid(l1, m, first) * _solid(l2, M - m, second) for m, c in weights)
 
 
+@documented
 def harmonic_product(a: Any, b: Any, *, precision: Precision = "float64") -> list[ProductTerm]:
     """Return the terms of the finite sum that equals the product of two harmonics.
 
-    Each harmonic is given as (l1, l2, L, M).
+    Each term is coefficient * r31^power31 r32^power32 * Y^{l1 l2}_{LM}(r31, r32).
+
+    Args:
+        a: The first harmonic, as (l1, l2, L, M).
+        b: The second harmonic.
+
+    Example:
+        >>> for term in bp.integrals.harmonic_product((1, 0, 1, 0), (1, 0, 1, 0)):
+        ...     print(f"{term.coefficient:.6f}", term.l1, term.l2, term.L, term.power31)
+        0.079577 0 0 0 2
+        0.071176 2 0 2 0
     """
     (first, Ma), (second, Mb), digits = _indices(a), _indices(b), digits_of(precision)
     terms = []

@@ -25,6 +25,7 @@ SHARED = {
     "spins": 'Spins in place of the known ones, as "3/2": one for each nucleus, or all three.',
     "moments": f"Magnetic moments in nuclear magnetons, {_LIKE_SPINS}",
     "quadrupoles": f"Electric quadrupole moments in barns, {_LIKE_SPINS}",
+    "precision": '"float64", "double-double", or a number of digits, which gives a Decimal.',
     "scheduler": "The address of a Dask cluster to run on.",
     "device": '"auto", "cpu", "cuda" or "cuda:N"; by default $BIPOLAR_DEVICE, or "auto".',
     "threads": "The number of CPU threads; by default all that are allowed.",
@@ -34,23 +35,25 @@ SHARED = {
 _ENTRY = re.compile(r"^    \**(\w+): .*\n(?:        .*\n)*", re.MULTILINE)
 
 
-def documented(call: Call) -> Call:
+def documented(call: Call, **shared: str) -> Call:
     """Complete the section "Args:" of a docstring with the shared arguments that the call takes.
 
     The docstring explains the others, and any shared one that means something else there. The
-    section follows the order of the signature, and stands before "Example:".
+    section follows the order of the signature, and stands before "Example:". A family of calls may
+    have more `shared` arguments of its own.
     """
     if not call.__doc__:  # python -OO drops them
         return call
     text, mark, example = inspect.cleandoc(call.__doc__).partition("\nExample:")
     summary, _, own = text.partition("\nArgs:\n")
     entries = {entry[1]: entry[0] for entry in _ENTRY.finditer(own + "\n")}
-    section = ""
-    for name in inspect.signature(call).parameters:
+    section, shared = "", SHARED | shared
+    for name, parameter in inspect.signature(call).parameters.items():
         if name in entries:
             section += entries[name]
-        elif name in SHARED:
-            entry = f"{name}: {SHARED[name]}"
+        elif name in shared:
+            stars = "**" if parameter.kind is parameter.VAR_KEYWORD else ""
+            entry = f"{stars}{name}: {shared[name]}"
             section += textwrap.fill(entry, 96, initial_indent=" " * 4, subsequent_indent=" " * 8)
             section += "\n"
     call.__doc__ = f"{summary.rstrip()}\n\nArgs:\n{section}{mark}{example}"

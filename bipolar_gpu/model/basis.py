@@ -34,12 +34,22 @@ def from_pair_sums(sums: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False, init=False)
 class Basis:
-    """A basis is N functions, held in read-only arrays.
+    """A basis is N functions Y^{l1 l2}_{LM} exp(-alpha r32 - beta r31 - gamma r21).
 
-    `channels` (N, 2) holds (l1, l2), and `exponents` (N, 3) holds (alpha, beta, gamma). A function
-    is the real part of its complex exponential, or the imaginary part where `imaginary` (N,) is
-    true. A single channel (l1, l2) may be given for all functions. The harmonics are in the vectors
-    of `frame`, by default r31 and r32.
+    It keeps its arguments as attributes, in read-only arrays. Bases can be sliced and added.
+
+    Args:
+        channels: Each function's (l1, l2), in shape (N, 2), or a single pair for all of them.
+        exponents: Each function's (alpha, beta, gamma), in shape (N, 3). They may be complex.
+        imaginary: Whether a function is the imaginary part of its complex exponential, and not the
+            real part: in shape (N,), or a single value for all.
+        frame: The vectors of the harmonics. "centred" is r31 and r32, and "midpoint" is the axis
+            of particles 1 and 2 and the vector from its midpoint.
+
+    Example:
+        >>> basis = bp.Basis(channels=(1, 0), exponents=[[2.0, 0.5, 0.0], [2.0, 0.4, 0.1]])
+        >>> len(basis), basis.channels.tolist()
+        (2, [[1, 0], [1, 0]])
     """
 
     channels: np.ndarray

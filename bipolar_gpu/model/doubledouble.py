@@ -199,7 +199,18 @@ class MultiFloat:
 
 @dataclass(frozen=True, eq=False)
 class DoubleDouble(MultiFloat):
-    """A double-double is `hi + lo`, and holds about 32 digits."""
+    """A double-double is `hi + lo`, and holds about 32 digits.
+
+    Args:
+        hi: The values rounded to float64, as an array.
+        lo: What that rounding leaves, in the same shape.
+
+    Example:
+        >>> import numpy as np
+        >>> x = bp.DoubleDouble(np.array([1.0]), np.array([1e-20]))
+        >>> print(f"{(x * x).decimal(0):.22f}")
+        1.0000000000000000000200
+    """
 
     WORDS = 2
     hi: np.ndarray
@@ -212,7 +223,18 @@ class DoubleDouble(MultiFloat):
 
 @dataclass(frozen=True, eq=False)
 class TripleDouble(MultiFloat):
-    """A triple-double is `hi + lo + tail`, and holds about 48 digits."""
+    """A triple-double is `hi + lo + tail`, and holds about 48 digits.
+
+    Args:
+        hi: The values rounded to float64, as an array.
+        lo: What that rounding leaves, itself rounded, in the same shape.
+        tail: What is then left.
+
+    Example:
+        >>> from fractions import Fraction
+        >>> print(f"{bp.TripleDouble.from_exact([Fraction(1, 7)]).decimal(0):.42f}")
+        0.142857142857142857142857142857142857142857
+    """
 
     WORDS = 3
     hi: np.ndarray

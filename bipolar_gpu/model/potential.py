@@ -45,9 +45,17 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True, init=False)
 class Potential:
-    """A potential is a sum of terms c r^n exp(-mu r), each given as (c, n, mu).
+    """A potential is a sum of terms c r^n exp(-mu r), in atomic units. Potentials can be added.
 
-    A potential without terms means that the pair does not interact.
+    Args:
+        terms: Each term's (c, n, mu), with n from -1 to 20 and mu >= 0. Without any, the pair does
+            not interact.
+
+    Example:
+        >>> well = bp.Potential([(-2, -1, 0)])  # -2 / r
+        >>> system = bp.System([1, 1, "inf"], potentials={"31": well, "32": well})
+        >>> print(f"{bp.solve(system, bp.State(), digits=6).energy:.4f}")
+        -4.0000
     """
 
     terms: tuple[Term, ...]
@@ -66,12 +74,30 @@ class Potential:
 
     @classmethod
     def yukawa(cls, strength: Number, mu: Number) -> Potential:
-        """Return the potential strength exp(-mu r) / r."""
+        """Return the potential strength exp(-mu r) / r.
+
+        Args:
+            strength: The product of the charges, which is negative for attraction.
+            mu: The inverse of the range. With 0, this is Coulomb's potential.
+
+        Example:
+            >>> bp.Potential.yukawa(-1, "0.2") == bp.Potential([(-1, -1, "0.2")])
+            True
+        """
         return cls([(strength, -1, mu)])
 
     @classmethod
     def exponential(cls, strength: Number, mu: Number) -> Potential:
-        """Return the potential strength exp(-mu r)."""
+        """Return the potential strength exp(-mu r).
+
+        Args:
+            strength: The value at r = 0.
+            mu: The inverse of the range.
+
+        Example:
+            >>> bp.Potential.exponential(-3, "0.5") == bp.Potential([(-3, 0, "0.5")])
+            True
+        """
         return cls([(strength, 0, mu)])
 
     @classmethod
@@ -79,6 +105,15 @@ class Potential:
         """Return the potential depth (exp(-2a (r - r0)) - 2 exp(-a (r - r0))).
 
         The strengths of its two terms are rounded to 50 digits.
+
+        Args:
+            depth: The depth of the well.
+            a: The inverse of its width.
+            r0: The distance at its minimum.
+
+        Example:
+            >>> [f"{c:.4f} exp(-{mu} r)" for c, n, mu in bp.Potential.morse(5, 1, 1).terms]
+            ['-27.1828 exp(-1 r)', '36.9453 exp(-2 r)']
         """
         well, decay = exact(depth, "depth"), _decay(a)
         reach = WIDE.multiply(decay, exact(r0, "r0"))
@@ -98,7 +133,18 @@ class Potential:
 class TensorOperator:
     """The operator is c Y^{l1 l2}_{LM}(r31, r32) times r^n exp(-mu r) for each distance.
 
-    `powers` holds n, and `mu` holds mu, in the order r32, r31, r21.
+    Args:
+        l1: The rank of the solid harmonic of r31, which includes the factor r31^l1.
+        l2: Likewise for r32.
+        L: The rank to which the two are coupled.
+        c: The strength.
+        powers: The n of r32, r31 and r21, each from -1 to 20.
+        mu: The mu of r32, r31 and r21.
+
+    Example:
+        >>> term = bp.TensorOperator(1, 1, 0, c="0.1", mu=(1, 1, 0))  # goes as r31 . r32
+        >>> bp.System([1, 1, "inf"], [-1, -1, 2], couplings=[term]).is_coulomb
+        False
     """
 
     l1: int

@@ -17,8 +17,16 @@ MAX_ROOT = 60
 class State:
     """A state is named by its angular momentum, parity, exchange symmetry and root.
 
-    The exchange symmetry is that of the spatial function; with `exchange=None` none is imposed. The
-    root counts the levels of one symmetry from 0. The parity defaults to the natural one, (-1)^L.
+    Args:
+        L: The total orbital angular momentum.
+        parity: "even" or "odd"; by default the natural one, (-1)^L.
+        exchange: "symmetric" or "antisymmetric", for the spatial function of a like pair. By
+            default no symmetry is imposed.
+        root: The level within that symmetry, counted from 0.
+
+    Example:
+        >>> print(bp.State(L=1, exchange="antisymmetric"))  # helium's 2^3P
+        L = 1, odd parity, antisymmetric, root 0
     """
 
     L: int = 0

@@ -42,10 +42,22 @@ def _charge(value: Number, number: int) -> Decimal:
 
 @dataclass(frozen=True, init=False)
 class System:
-    """A system has the masses (electron masses, exact as typed) and charges of particles 1 to 3.
+    """A system is particles 1, 2 and 3, and the forces between them.
 
-    Each pair has its Coulomb potential, times exp(-screening r), unless `potentials` gives
-    another under its key "32", "31" or "21". `couplings` are scalar operators added to H.
+    Numbers are exact as typed: text is read exactly, and a float as its shortest decimal.
+
+    Args:
+        masses: The three masses, in electron masses. One may be "inf".
+        charges: The three charges, in units of the proton's.
+        screening: The mu of a factor exp(-mu r) on every Coulomb potential.
+        potentials: A `Potential` in place of a pair's Coulomb one, under "32", "31" or "21".
+        couplings: Terms to add to H, each a `TensorOperator` with L = 0.
+        name: What to call the system in output.
+
+    Example:
+        >>> ion = bp.System(masses=[1, 1, 1], charges=[-1, -1, 1], name="Ps-")
+        >>> print(f"{bp.solve(ion, bp.State(exchange='symmetric'), digits=7).energy:.4f}")
+        -0.2620
     """
 
     masses: tuple[Decimal, ...]

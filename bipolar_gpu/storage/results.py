@@ -112,7 +112,17 @@ def check_savable(path: FilePath, result: Saved | None = None) -> None:
 
 
 def save(result: Saved, path: FilePath) -> None:
-    """Write atomically: whatever happens, the path holds the old file or the new one."""
+    """Write a result as JSON, atomically: the path always holds the old file or the new one.
+
+    Args:
+        result: What `solve`, `resonance`, `resonances` or `levels` returned.
+        path: The file. One that exists is replaced, unless the result was taken from it.
+
+    Example:
+        >>> bp.save(bp.solve("He", "1^1S", size=20), "helium.json")
+        >>> bp.load("helium.json").size
+        20
+    """
     if not isinstance(result, Saved):
         raise InputError(
             f"an object of type {type(result).__name__} cannot be saved; give what solve, "
@@ -156,7 +166,16 @@ _VERSION_1 = {"kind": "bound", "frame": "centred", "words": 2}  # implied by ver
 
 
 def load(path: FilePath) -> Any:
-    """Read a file written by `save` in this or any earlier release."""
+    """Read a file written by `save` in this or any earlier release.
+
+    Args:
+        path: The file. Loading executes nothing in it.
+
+    Example:
+        >>> state = bp.solve("He", "1^1S", size=20, save="helium.json")
+        >>> bp.load("helium.json").energy == state.energy
+        True
+    """
     return decoded(read_text(path, _MAX_BYTES), os.fspath(path))
 
 
