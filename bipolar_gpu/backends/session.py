@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import scipy.linalg  # noqa: F401 - its BLAS must be loaded before the controller looks for it
 from threadpoolctl import ThreadpoolController
 
-from ..model.errors import InputError
+from ..model.errors import TooLargeError
 from .dispatch import choose
 from .interface import Backend
 
@@ -51,7 +51,7 @@ def on_device(
     """
     choice = choose(device, threads, size, memory)
     if memory > (free := choice.capacity()):
-        raise InputError(
+        raise TooLargeError(
             f"this needs {memory / 1e9:.3g} GB of memory and {free / 1e9:.3g} GB is free; "
             "use fewer functions"
         )

@@ -10,14 +10,14 @@ from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import NamedTuple
 
-from ..backends.cpu.limits import WORKER_LIMIT, available_threads, memory_allowance, memory_limit
+from ..backends.cpu.limits import available_threads, memory_allowance, memory_limit
 from ..backends.cuda import probe
 from ..backends.dispatch import choose, read_device, worker_rank
 from ..model.errors import InputError
 from ..solvers.request import size_within
 from ..storage.results import Saved
 from .pool import side_by_side
-from .tasks import CHECKPOINT_SECONDS, Caller, Checkpointer, Outcomes, Task, attempt
+from .tasks import CHECKPOINT_SECONDS, Caller, Checkpointer, Outcomes, Task, TooLarge, attempt
 
 _SMALL_PER_CORE = 4  # tasks at least, to repay starting a process
 _LEAST_MEMORY = 2**30  # bytes for each process
@@ -69,7 +69,7 @@ def _attempt_within(
     context.run(worker_rank.set, allotment.rank)
     outcome = context.run(attempt, task, checkpointer, allotment.device, allotment.threads)
     if isinstance(outcome, str):
-        return None if WORKER_LIMIT in outcome else outcome
+        return None if isinstance(outcome, TooLarge) else outcome
     size = getattr(outcome, "size", 0)
     return outcome if size < size_within(int(allotment.memory), task.most_words) else None
 

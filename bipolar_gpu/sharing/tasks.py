@@ -6,7 +6,7 @@ Its outcome is its result, or the message of the error that stopped it. Each tas
 from collections.abc import Callable, Generator
 from typing import NamedTuple, Protocol
 
-from ..model.errors import BipolarError
+from ..model.errors import BipolarError, TooLargeError
 from ..storage.results import Saved
 
 Outcomes = Generator[tuple[str, Saved | str], None, None]
@@ -46,6 +46,10 @@ class Caller(NamedTuple):
         return Checkpointer(lambda saved: self.keep(key, saved), CHECKPOINT_SECONDS)
 
 
+class TooLarge(str):
+    """This is the message of a task that was refused for want of memory."""
+
+
 def describe_failure(error: BaseException) -> str:
     """Return an error's message, after the name of its type unless it is a BipolarError."""
     return str(error) if isinstance(error, BipolarError) else f"{type(error).__name__}: {error}"
@@ -57,7 +61,7 @@ def attempt(
     """Return the task's result, or a message if it fails."""
     try:
         return task.run(checkpointer, device, threads)
-    except KeyboardInterrupt:
-        raise
+    except TooLargeError as error:
+        return TooLarge(error)
     except Exception as error:  # whatever goes wrong must stop this task alone
         return describe_failure(error)

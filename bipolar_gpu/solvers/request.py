@@ -5,7 +5,7 @@ A word is one float64 of a multi-word number; a solve works in two or three.
 
 from dataclasses import dataclass
 
-from ..model.errors import InputError
+from ..model.errors import InputError, TooLargeError
 from ..model.numbers import whole
 from ..search.compact.optimise import MAX_SIZE as MAX_OPTIMISED
 
@@ -104,7 +104,7 @@ class Request:
         if asked is None:
             return max(min(self._default_limit, fits), 100)
         if asked > fits:
-            raise InputError(
+            raise TooLargeError(
                 f"{asked} functions need {bytes_needed(asked, words) / 1e9:.3g} GB of memory and "
                 f"{set_by} leaves {free_bytes / 1e9:.3g} GB; ask for a size up to {fits}"
             )

@@ -78,6 +78,27 @@ def test_a_job_that_outgrows_its_share_of_memory_gets_all_of_it(jobs, alone, mon
     assert numbers(bp.scan(jobs, threads=2)) == alone
 
 
+class Calling:
+    """A task that makes one call."""
+
+    most_words = 2
+
+    def __init__(self, call):
+        self.call = call
+
+    def run(self, checkpointer, device, threads):
+        return self.call()
+
+
+def test_only_a_want_of_memory_leaves_a_task_to_be_run_alone():
+    def outcome(call):
+        return local._attempt_within(local.Allotment(2, "cpu", 1, 1.0), Calling(call), None)
+
+    assert outcome(lambda: bp.solve("He", "1^1S", size=200)) is None
+    assert outcome(lambda: bp.solve_matrices([[1]], [[1]])) is None
+    assert "unknown system" in outcome(lambda: bp.solve("the worker's memory limit", "1^1S"))
+
+
 @pytest.mark.slow
 def test_ctrl_c_ends_the_helpers_and_a_second_run_goes_on(jobs, alone, handed_over):
     def interrupt(done, total):
