@@ -40,7 +40,7 @@ from .bethe.full import full_logarithm
 from .bethe.rydberg import LEAST_SHELL, rydberg_logarithm
 from .bethe.vibration import molecular_logarithm
 from .fine_structure import spin_shifts
-from .scope import Radii, Scope, recoil_notes, scope_of
+from .scope import Radii, Scope, fitted_radius, recoil_notes, scope_of
 from .terms import budget_of
 
 # The state's own error limits the Bethe logarithm, at about this many times the square root of
@@ -72,7 +72,7 @@ def _remarks(found: Subject, scope: Scope, budget: Budget) -> Iterator[str]:
     yield from recoil_notes(found.system)
     for each in scope.particles:
         yield from [each.guess] if each.guess else []
-        if each.radius and each.radius.source.startswith("a guess"):
+        if each.radius == fitted_radius(each):
             yield f"No measured radius is listed for {each.name}, so it is a guess; give radius."
     yield from [_PARTIAL] * (budget.sum_name != "total")
 
