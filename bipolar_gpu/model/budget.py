@@ -4,13 +4,29 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any, NamedTuple
 
 from .errors import InputError
 from .estimate import Estimate
 from .numbers import round_up, to_decimal
 
 
-def _less(first: dict[str, float], second: dict[str, float]) -> dict[str, float]:
+class Omission(NamedTuple):
+    """Something that is left out of a `term`. In a difference, only those of one `cause` cancel."""
+
+    term: str
+    cause: str = ""
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, self))
+
+    @classmethod
+    def from_text(cls, text: str) -> Omission:
+        """Undo `str`, which gives the form that saved tables and earlier pickles hold."""
+        return cls(*text.split(", ", 1))
+
+
+def _less(first: dict[Any, float], second: dict[Any, float]) -> dict[Any, float]:
     return {key: first.get(key, 0.0) - second.get(key, 0.0) for key in first | second}
 
 
@@ -18,17 +34,23 @@ def _less(first: dict[str, float], second: dict[str, float]) -> dict[str, float]
 class Budget:
     """A budget has the `terms` of an energy in hartree, and their numerical `errors`.
 
-    The estimates in `left_out` keep their signs, since they mostly cancel in a difference; each key
-    begins with the term that it belongs to. `unsigned` is one that does not cancel. `sizes` has
-    each nucleus's part of the size shift, and its radius gives that the relative error in `shares`.
+    The estimates in `left_out` keep their signs, since they mostly cancel in a difference.
+    `unsigned` is one that does not cancel. `sizes` has each nucleus's part of the size shift, and
+    `relative_errors` the error that each part has from its radius.
     """
 
     terms: dict[str, Fraction]
     errors: dict[str, float]
-    left_out: dict[str, float]
+    left_out: dict[Omission, float]
     unsigned: float
     sizes: dict[str, float]
-    shares: dict[str, float]
+    relative_errors: dict[str, float]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "shares" in state:  # pickled by release 0.3.0
+            state["relative_errors"] = state.pop("shares")
+            state["left_out"] = {Omission.from_text(k): x for k, x in state["left_out"].items()}
+        vars(self).update(state)
 
     def __sub__(self, other: Budget) -> Budget:
         if self.terms.keys() != other.terms.keys():
@@ -39,7 +61,7 @@ class Budget:
             _less(self.left_out, other.left_out),
             self.unsigned + other.unsigned,
             _less(self.sizes, other.sizes),
-            self.shares | other.shares,
+            self.relative_errors | other.relative_errors,
         )
 
     @property
@@ -49,8 +71,8 @@ class Budget:
 
     def parts(self) -> dict[str, tuple[Fraction, float]]:
         """Return each term and then their sum, with errors that include those of the radii."""
-        errors = dict(self.errors)
-        errors["nuclear_size"] += sum(abs(x) * self.shares[name] for name, x in self.sizes.items())
+        errors, relative = dict(self.errors), self.relative_errors
+        errors["nuclear_size"] += sum(abs(x) * relative[name] for name, x in self.sizes.items())
         found = {key: (value, errors[key]) for key, value in self.terms.items()}
         return found | {
             self.sum_name: (sum(self.terms.values(), Fraction(0)), sum(errors.values()))
@@ -69,14 +91,14 @@ class Budget:
 
     def size_parts(self) -> dict[str, tuple[Fraction, float]]:
         """Return each nucleus's part of the size shift, with its error."""
-        error = self.errors["nuclear_size"]
-        return {k: (Fraction(x), error + abs(x) * self.shares[k]) for k, x in self.sizes.items()}
+        error, relative = self.errors["nuclear_size"], self.relative_errors
+        return {k: (Fraction(x), error + abs(x) * relative[k]) for k, x in self.sizes.items()}
 
     def omitted_terms(self) -> dict[str, float]:
         """Return the estimate of what is left out, by the terms that it belongs to."""
         found = {"relativistic": self.unsigned, "nuclear_size": 0.0, "qed": 0.0}
         for key, value in self.left_out.items():
-            found[key.split(",")[0]] += abs(value)
+            found[key.term] += abs(value)
         return found
 
     @property

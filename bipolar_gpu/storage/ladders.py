@@ -11,7 +11,7 @@ import numpy as np
 
 from ..model.answer import Noted
 from ..model.basis import EMPTY
-from ..model.budget import Budget
+from ..model.budget import Budget, Omission
 from ..model.doubledouble import from_words
 from ..model.errors import InputError
 from ..model.estimate import Estimate
@@ -49,23 +49,25 @@ def _read_values(record: dict, unit: str | None = "hartree") -> Any:
 def _shifts_record(shifts: Shifts) -> dict[str, Any]:
     """Return the record of a level's shifts. An error may be infinite, and so is text."""
     budget = shifts.budget
-    kept = {key: getattr(budget, key) for key in ("left_out", "unsigned", "sizes", "shares")}
-    errors = {key: repr(error) for key, error in budget.errors.items()}
-    return (
-        {"values": plain(shifts.values, pairs=True), "errors": errors}
-        | kept
-        | _notes(shifts.values)
-    )
+    return {
+        "values": plain(shifts.values, pairs=True),
+        "errors": {key: repr(error) for key, error in budget.errors.items()},
+        "left_out": {str(key): x for key, x in budget.left_out.items()},
+        "unsigned": budget.unsigned,
+        "sizes": budget.sizes,
+        "shares": budget.relative_errors,
+    } | _notes(shifts.values)
 
 
 def _read_shifts(record: dict) -> Shifts:
     values = Corrections(_read_values(record["values"]), **_read_notes(record))
-    errors, left_out, sizes, shares = (
+    errors, named, sizes, relative = (
         {name: float(x) for name, x in record[key].items()}
         for key in ("errors", "left_out", "sizes", "shares")
     )
     terms = {key: Fraction(values[key].value) for key in errors}
-    budget = Budget(terms, errors, left_out, float(record["unsigned"]), sizes, shares)
+    left_out = {Omission.from_text(key): x for key, x in named.items()}
+    budget = Budget(terms, errors, left_out, float(record["unsigned"]), sizes, relative)
     if not (
         isinstance(values[budget.sum_name], Estimate) and budget.estimates() and budget.omitted >= 0
     ):

@@ -71,7 +71,7 @@ def test_both_estimates_of_the_next_relativistic_order_are_dirac_s():
 
 def test_what_positronium_s_hyperfine_interval_has_past_its_leading_order():
     budget, *_ = one_electron("Ps-", logarithm=False)
-    found = sum(value for key, value in budget.left_out.items() if "annihilation" in key)
+    found = sum(value for key, value in budget.left_out.items() if "annihilation" in key.cause)
     beyond = number("Ps_hyperfine") * 1000 / MEGAHERTZ - 7 / 12 * ALPHA**2
     assert found == close_to(3 / 4 * beyond, rel=0.02)
 

@@ -10,6 +10,7 @@ from bipolar_gpu.api import tabulation
 from bipolar_gpu.sharing import tasks
 from bipolar_gpu.solvers import monitor
 from bipolar_gpu.solvers.ladder.run import LadderRun
+from tests.support.compare import close_to
 from tests.support.references import DATA, assert_brackets
 
 
@@ -21,6 +22,20 @@ def test_round_trip(molecule_table, tmp_path):
     bp.save(molecule_table, tmp_path / "a.json")
     assert numbers(bp.load(tmp_path / "a.json")) == numbers(molecule_table)
     assert numbers(pickle.loads(pickle.dumps(molecule_table))) == numbers(molecule_table)
+
+
+def test_what_shifts_leave_out_is_saved_and_unpickled_as_in_release_0_3_0(tmp_path):
+    def kept(path):
+        ladders = json.loads(path.read_text())["ladders"]
+        shifts = [root["shifts"] for each in ladders for root in each["roots"] if "shifts" in root]
+        return [(each["left_out"], each["shares"]) for each in shifts]
+
+    table = bp.load(sample := DATA / "version3-levels.json")
+    bp.save(table, tmp_path / "a.json")
+    assert kept(tmp_path / "a.json") == kept(sample) != []
+    old = pickle.loads((DATA / "shifts-0.3.0.pickle").read_bytes())  # of the sample's first level
+    assert old.budget == table.places[0].level.shifts.budget
+    assert old.budget.omitted == close_to(float(old.values["omitted"]), rel=0.05)
 
 
 def test_the_sample_of_version_3():

@@ -20,6 +20,7 @@ from collections import defaultdict
 
 from scipy.special import zeta
 
+from ...model.budget import Omission
 from ...model.converging import Converging, total
 from ..structure.identities import Means
 from .scope import Scope
@@ -45,31 +46,31 @@ def higher_orders(means: Means, scope: Scope) -> dict[str, Converging]:
     return {"alpha4": alpha**4 * total(fourth), "alpha5": alpha**5 * total(fifth)}
 
 
-def left_out(means: Means, scope: Scope, relativistic: float, qed: float) -> dict[str, float]:
+def left_out(means: Means, scope: Scope, relativistic: float, qed: float) -> dict[Omission, float]:
     """Return signed estimates of what then remains, each under the order that it belongs to.
 
     In hydrogen's 1S, the relativistic term of order alpha^4 is (Z alpha)^2 / 2 of the one before,
     and also -(pi / 16) alpha^4 Z^3 delta(r). A line may hide either, so both count.
     """
-    alpha, found = scope.alpha, defaultdict[str, float](float)
-    found["relativistic, by the shift"] = (
-        max((x.strength * alpha) ** 2 for x in scope.contacts) / 2 * relativistic
-    )
+    alpha, found = scope.alpha, defaultdict[Omission, float](float)
+    square = max((x.strength * alpha) ** 2 for x in scope.contacts)
+    found[Omission("relativistic", "by the shift")] = square / 2 * relativistic
     for d, _, nucleus in scope.contacts:
         Z, density = abs(nucleus.charge), alpha**4 * means.contact(d).best
         l = -2 * math.log(Z * alpha)
-        found["relativistic, by the density"] += math.pi / 16 * Z**3 * density
+        found[Omission("relativistic", "by the density")] += math.pi / 16 * Z**3 * density
         # Hydrogen's recoil of order alpha^4, and its radiative recoil.
         recoil = math.pi * Z**2 * ((7 / 2 - 4 * _LN2) * Z + 1.364) * density / nucleus.mass
-        found["qed, of recoil"] += recoil
+        found[Omission("qed", "of recoil")] += recoil
         # Of order alpha^5, only the square of the logarithm is the same in every state.
-        found["qed, of order alpha^5"] += alpha * Z**3 * abs(_A61 * l + _A60) * density
+        found[Omission("qed", "of order alpha^5")] += alpha * Z**3 * abs(_A61 * l + _A60) * density
         # The next order's radiative term, with its coefficient 427/192 - ln 2 in place of A71.
-        found["qed, of order alpha^6"] += math.pi * alpha**2 * Z**4 * _ONE_LOOP / 2 * l * density
+        sixth = math.pi * alpha**2 * Z**4 * _ONE_LOOP / 2 * l * density
+        found[Omission("qed", "of order alpha^6")] += sixth
         # A light nucleus has a self-energy of its own, and recoil in second order.
-        found["qed, of the nucleus"] += (Z / nucleus.mass) ** 2 * qed
+        found[Omission("qed", "of the nucleus")] += (Z / nucleus.mass) ** 2 * qed
     if scope.is_atom:  # what goes with the logarithm between two electrons
-        found["relativistic, of two electrons"] = (
+        found[Omission("relativistic", "of two electrons")] = (
             -math.pi * alpha**4 * math.log(alpha) * means.contact(2).best
         )
     return found

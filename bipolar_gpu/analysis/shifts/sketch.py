@@ -20,7 +20,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...model import constants
-from ...model.budget import Budget
+from ...model.budget import Budget, Omission
 from ...model.constants import ALPHA
 from ...model.particles import Particle
 from ...model.state import State
@@ -175,7 +175,7 @@ class Sketch:
         if not self.core:
             return _left_out({})
         pair = self.core.shift + SAFETY * self.core.hyperfine * (not self.is_molecule)
-        return _left_out({f"relativistic, of a pair in shell {self.core.n}": pair})
+        return _left_out({Omission("relativistic", f"of a pair in shell {self.core.n}"): pair})
 
     @cached_property
     def level(self) -> Budget:
@@ -195,11 +195,11 @@ class Sketch:
         L, inertia = self.state.L, max(self.landscape.pair_masses) * _BOND**2
         rotation = L * (L + 1) * (core.mass * core.Z) ** 2 / (2 * inertia)
         family = self.state.natural, self.state.exchange_sign * (-1) ** L
-        smooth = {f"relativistic, of vibration in {family}": near}
-        smooth["relativistic, of rotation"] = self.share * float(rotation)
+        smooth = {Omission("relativistic", f"of vibration in {family}"): near}
+        smooth[Omission("relativistic", "of rotation")] = self.share * float(rotation)
         return _left_out(shared | smooth, own)
 
 
-def _left_out(signed: dict[str, float], unsigned: float = 0.0) -> Budget:
+def _left_out(signed: dict[Omission, float], unsigned: float = 0.0) -> Budget:
     """Return a budget that has no terms, and only estimates."""
     return Budget({}, {}, signed, unsigned, {}, {})

@@ -5,7 +5,7 @@ from collections import defaultdict
 from fractions import Fraction
 
 from ...model import constants
-from ...model.budget import Budget
+from ...model.budget import Budget, Omission
 from ...model.converging import Converging, total
 from ...model.estimate import Estimate
 from ..structure.identities import Means
@@ -25,15 +25,16 @@ _ANNIHILATION = -3 / 4 * (64 / 9 + 4 * math.log(2))
 _SCATTERING = 20 / constants.BOHR  # a length as large as that of two protons
 
 
-def _beyond_uehling(means: Means, scope: Scope, relativistic: float) -> dict[str, float]:
+def _beyond_uehling(means: Means, scope: Scope, relativistic: float) -> dict[Omission, float]:
     """Return signed estimates of what a state leaves out if it has no Bethe logarithm.
 
     A lepton's self-energy is about its logarithmic term, and recoil adds Salpeter's term in 1 /
     r^3. An electron and a positron lack the next order of their virtual annihilation. Two nuclei
     also feel the strong force where they meet.
     """
-    alpha, found = scope.alpha, defaultdict[str, float](float)
-    found["relativistic"] = max((x.strength * alpha) ** 2 for x in scope.pairs) / 2 * relativistic
+    alpha, found = scope.alpha, defaultdict[Omission, float](float)
+    square = max((x.strength * alpha) ** 2 for x in scope.pairs)
+    found[Omission("relativistic")] = square / 2 * relativistic
     for pair in scope.pairs:
         d, light, heavy = pair
         inverse = 1 / light.mass + 1 / heavy.mass
@@ -41,17 +42,17 @@ def _beyond_uehling(means: Means, scope: Scope, relativistic: float) -> dict[str
             log = -2 * math.log(abs(pair.strength) * alpha)
             own = 4 / 3 * alpha**3 * abs(pair.strength) * inverse**2 * log
             names = f"{light.name} and a charge of {heavy.charge}"
-            found[f"qed, at the contact of {names}"] += own * means.contact(d).best
+            found[Omission("qed", f"at the contact of {names}")] += own * means.contact(d).best
             if recoil := pair.strength**2 / (light.mass * heavy.mass):
-                cube = means.rough.inverse_cube(d).best
-                found[f"qed, between {names}"] += 7 / (6 * math.pi) * alpha**3 * recoil * cube
+                term = 7 / (6 * math.pi) * alpha**3 * recoil * means.rough.inverse_cube(d).best
+                found[Omission("qed", f"between {names}")] += term
             if {light.kind, heavy.kind} == {"electron", "positron"}:
                 # This goes with the pair's spin, which the third particle disturbs. So each pair
                 # has a key of its own, and the term does not cancel against the threshold's.
-                share = _ANNIHILATION * alpha**3 * means.contact(d).best
-                found[f"qed, of virtual annihilation at distance {d}"] = share
+                term = _ANNIHILATION * alpha**3 * means.contact(d).best
+                found[Omission("qed", f"of virtual annihilation at distance {d}")] = term
         else:
-            found["nuclear_size, by the strong force"] += (
+            found[Omission("nuclear_size", "by the strong force")] += (
                 2 * math.pi * inverse * _SCATTERING * abs(means.contact(d).best)
             )
     return found
@@ -70,16 +71,16 @@ def budget_of(
     `logarithm` is Bethe's, with its error. Without it, the only radiative term is Uehling's.
     """
     relativistic = scope.alpha**2 * relativistic_shift(means, scope.particles)
-    nothing, sizes, shares = 0 * relativistic, defaultdict[str, float](float), {}
+    nothing, sizes, relative = 0 * relativistic, defaultdict[str, float](float), {}
     terms = {"relativistic": relativistic, "nuclear_size": nothing}
-    left_out, higher = defaultdict[str, float](float), dict[str, Converging]()
+    left_out, higher = defaultdict[Omission, float](float), dict[str, Converging]()
     errors = {"relativistic": constants.alpha_error(relativistic.best, 2)}
     for nucleus, shift, beyond in size_shifts(means, scope):
         assert nucleus.radius
         terms["nuclear_size"] += shift
         sizes[nucleus.name] += shift.best
-        shares[nucleus.name] = 2 * nucleus.radius.uncertainty / nucleus.radius.value
-        left_out[f"nuclear_size, of {nucleus.name}"] += beyond
+        relative[nucleus.name] = 2 * nucleus.radius.uncertainty / nucleus.radius.value
+        left_out[Omission("nuclear_size", f"of {nucleus.name}")] += beyond
     if logarithm:
         qed, slope = radiative_shift(means, scope)
         terms["qed"], errors["qed"] = qed + slope * logarithm[0], abs(slope) * logarithm[1]
@@ -92,12 +93,12 @@ def budget_of(
         terms["vacuum_polarisation"] = total(shift for shift, _ in shifts)
         left_out |= _beyond_uehling(means, scope, relativistic.best)
         loops = _NEXT_LOOP * scope.alpha / math.pi
-        left_out["qed, of the vacuum"] = sum(
-            (loops + share) * shift.best for shift, share in shifts
+        left_out[Omission("qed", "of the vacuum")] = sum(
+            (loops + error) * shift.best for shift, error in shifts
         )
     found = {"nonrelativistic": energy} | {
         k: x.estimate(errors.get(k, 0)) for k, x in terms.items()
     }
     values = {key: Fraction(estimate.value) for key, estimate in found.items()}
     spreads = {key: float(estimate.uncertainty) for key, estimate in found.items()}
-    return Budget(values, spreads, dict(left_out), 0.0, dict(sizes), shares), higher
+    return Budget(values, spreads, dict(left_out), 0.0, dict(sizes), relative), higher
