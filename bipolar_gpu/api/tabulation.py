@@ -1,4 +1,4 @@
-"""The making of a table: share out its symmetries, gather their ladders, and keep checkpoints."""
+"""The making of a table: distribute its symmetries, gather their ladders, and keep checkpoints."""
 
 import contextlib
 import logging

@@ -1,1 +1,1 @@
-"""Share tasks among the cores and cards of this computer, or among the workers of a cluster."""
+"""Spread tasks over the cores and cards of this computer, or over the workers of a cluster."""

@@ -1,4 +1,4 @@
-"""Share this computer among tasks: some side by side, and the rest in turn.
+"""Divide this computer among tasks: some side by side, and the rest in turn.
 
 A small solve spends much of its time in Python, so it gains little from threads. Side by side, each
 task has a process of the pool, with its own cores or card.

@@ -1,4 +1,4 @@
-"""Work out a cluster worker's share of its host: cores, memory and a graphics card.
+"""Work out a cluster worker's allotment on its host: cores, memory and a graphics card.
 
 That follows from the resources of all the workers on the host, and is worked out before each job,
 since workers come and go.
@@ -29,14 +29,14 @@ _USABLE = 0.8  # of a worker's memory limit: Dask pauses it there, and soon kill
 class Resources(NamedTuple):
     """This is what a worker may use, and `slots` is how many jobs it runs at once.
 
-    Workers with the same `allotment` are under one limit. The `rank` tells which card is its own,
+    Workers with the same `limited_by` are under one limit. The `rank` tells which card is its own,
     once it has had a job.
     """
 
     host: str
     cards: str | None
     cores: set[int]
-    allotment: tuple
+    limited_by: tuple
     slots: int
     rank: int | None = None
 
@@ -54,13 +54,13 @@ def _resources(dask_worker: Any) -> Resources:
     )
 
 
-def share_of_cores(own: Resources, everyone: list[Resources], limit: int) -> int:
-    """Return the threads for one job: its share of the cores and of the allotment's `limit`.
+def threads_per_job(own: Resources, everyone: list[Resources], limit: int) -> int:
+    """Return the threads for one job, of the cores and of the `limit` that its worker is under.
 
-    A worker that is pinned to some cores shares only with those that may use any of them.
+    A worker that is pinned to some cores divides them only with those that may use any of them.
     """
     near = [each for each in everyone if each.host == own.host and each.cores & own.cores]
-    together = sum(each.slots for each in near if each.allotment == own.allotment)
+    together = sum(each.slots for each in near if each.limited_by == own.limited_by)
     return max(1, min(len(own.cores) // sum(each.slots for each in near), limit // together))
 
 
@@ -114,7 +114,7 @@ def claim_resources() -> int:
     # A nanny sets OMP_NUM_THREADS = 1 by itself, which is no limit of the site's.
     preset = dask.config.get("distributed.nanny.pre-spawn-environ", {}) if worker.nanny else {}
     ignored = [name for name, value in preset.items() if os.environ.get(name) == str(value)]
-    return share_of_cores(own, list(everyone.values()), limits.thread_limit(ignored)[0])
+    return threads_per_job(own, list(everyone.values()), limits.thread_limit(ignored)[0])
 
 
 def run_on_worker(

@@ -16,7 +16,7 @@ from bipolar_gpu.analysis.radiation.multipoles import E1, E2
 from bipolar_gpu.analysis.shifts.scope import scope_for
 from bipolar_gpu.analysis.shifts.sketch import Sketch
 from bipolar_gpu.analysis.shifts.terms import budget_of
-from bipolar_gpu.analysis.spin.omissions import contact_share
+from bipolar_gpu.analysis.spin.omissions import next_contact
 from bipolar_gpu.analysis.structure.pair import PairMeans
 from bipolar_gpu.model.estimate import Estimate
 from bipolar_gpu.model.particles import POINT, Particle
@@ -83,7 +83,7 @@ def test_a_contact_term_s_estimate_covers_dirac_s_factor():
         math.sqrt(1 - 100 * ALPHA**2),
     )
     excess = 1 / (gamma * (2 * gamma - 1)) - 1
-    assert excess < contact_share(electron, nucleus, 0, ALPHA) < 1.2 * excess
+    assert excess < next_contact(electron, nucleus, 0, ALPHA) < 1.2 * excess
 
 
 def test_p4_is_freed_of_the_error_in_the_cusps():

@@ -14,7 +14,7 @@ import bipolar_gpu as bp
 from bipolar_gpu.backends.cpu import limits
 from bipolar_gpu.backends.dispatch import worker_rank
 from bipolar_gpu.sharing import cluster as polling
-from bipolar_gpu.sharing.workers import Resources, claim_resources, rank_to_claim, share_of_cores
+from bipolar_gpu.sharing.workers import Resources, claim_resources, rank_to_claim, threads_per_job
 from bipolar_gpu.storage import results
 from tests.conftest import COMMAND
 from tests.support.waiting import wait_until
@@ -87,9 +87,9 @@ def test_pinned_workers_keep_their_cores():
         return Resources("a", None, set(cores), (tuple(cores),), 1)
 
     left, right = pinned(range(8)), pinned(range(8, 16))
-    assert share_of_cores(left, [left, right], 8) == 8
-    assert share_of_cores(left, [left, left, right], 8) == 4
-    assert share_of_cores(left, [left, left], 4) == 2
+    assert threads_per_job(left, [left, right], 8) == 8
+    assert threads_per_job(left, [left, left, right], 8) == 4
+    assert threads_per_job(left, [left, left], 4) == 2
 
 
 def test_workers_that_claim_a_card_at_once_get_different_ones():

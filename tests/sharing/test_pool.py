@@ -12,7 +12,7 @@ import psutil
 from bipolar_gpu.sharing.pool import side_by_side
 from tests.support.waiting import assert_end, wait_until
 
-OWNER = """
+CALLER = """
 import time
 from bipolar_gpu.sharing.pool import side_by_side
 from tests.sharing.test_pool import spin
@@ -37,8 +37,8 @@ def square(job, tell):
     return job**2 if job else os._exit(1)
 
 
-def test_a_helper_in_a_long_job_ends_when_its_owner_is_killed():
-    line, root = [sys.executable, "-c", OWNER], Path(__file__).parents[2]
+def test_a_helper_in_a_long_job_ends_when_its_caller_is_killed():
+    line, root = [sys.executable, "-c", CALLER], Path(__file__).parents[2]
     with subprocess.Popen(line, cwd=root, stdout=subprocess.PIPE) as caller:
         try:
             helper = psutil.Process(int(caller.stdout.readline()))

@@ -72,7 +72,7 @@ def test_a_dead_helper_s_job_is_done_again(jobs, alone, handed_over, monkeypatch
 
 
 @pytest.mark.slow
-def test_a_job_that_outgrows_its_share_of_memory_gets_all_of_it(jobs, alone, monkeypatch):
+def test_a_job_that_outgrows_its_allotment_of_memory_gets_all_of_it(jobs, alone, monkeypatch):
     monkeypatch.setattr(local, "_LEAST_MEMORY", 1)
     monkeypatch.setattr(local, "memory_limit", lambda: (2, ""))
     assert numbers(bp.scan(jobs, threads=2)) == alone

@@ -76,7 +76,8 @@ def _of_orbit(sketch: Sketch, height: float) -> Iterator[tuple[str, float]]:
 def _of_next_order(sketch: Sketch, height: float) -> float:
     """Return the rate of a dipole element of the next order. Spins mix by a factor Z more."""
     charge = max(1, *(abs(each.charge) for each in sketch.particles))
-    return (ALPHA * height) ** 3 * (sketch.share * charge / sketch.landscape.decays[0]) ** 2
+    element = sketch.small_parameter * charge / sketch.landscape.decays[0]
+    return (ALPHA * height) ** 3 * element**2
 
 
 def omitted_decays(sketch: Sketch, ground: float, has_lines: bool) -> dict[str, float]:
@@ -110,7 +111,7 @@ def forbidden_rate(upper: Sketch, photon: float, mixed: float) -> float:
 
 
 def beside_quadrupole(upper: Sketch, lower: Sketch, photon: float) -> dict[str, float]:
-    """Return the shares of a molecule's E2 rate that its forbidden companions may have."""
+    """Return the rates that a molecule's forbidden lines may have, over that of their E2 line."""
     core, L = lower.core, upper.state.L
     if not (core and upper.is_molecule and photon):
         return {}

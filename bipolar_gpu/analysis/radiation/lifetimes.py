@@ -25,7 +25,7 @@ from .decays import PER_SECOND, beside_quadrupole, dipole_decays, omitted_decays
 from .multipoles import MULTIPOLES, multipole_between
 from .photons import End, Photon
 
-SMALL = 0.05  # a lifetime is complete if the decays left out add less than this share to its rate
+SMALL = 0.05  # a lifetime is complete if the decays left out, over its rate, are less than this
 _DIGITS, _ROUNDING, _LIMIT_DIGITS = 16, 1e-14, 6
 
 
@@ -105,9 +105,9 @@ def _of_lines(ends: Sequence[End], lines: Sequence[tuple[Line, Photon]]) -> list
         own.add(rate, photon.for_any_J.omitted(value, power, spin=False))
         energy = float(photon.best.value)
         if line.multipole == "E2":
-            shares = beside_quadrupole(ends[line.upper].sketch, ends[line.lower].sketch, energy)
-            for name, share in shares.items():
-                own.omitted[name] += share * value
+            ratios = beside_quadrupole(ends[line.upper].sketch, ends[line.lower].sketch, energy)
+            for name, ratio in ratios.items():
+                own.omitted[name] += ratio * value
         if 0 < energy < (error := photon.for_any_J.best.error):  # the other may be the upper level
             weights = [2 * ends[n].sketch.state.L + 1 for n in (line.upper, line.lower)]
             back = (error / energy - 1) ** power * weights[0] / weights[1]

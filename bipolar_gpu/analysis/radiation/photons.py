@@ -1,7 +1,7 @@
 """A line's photon, and what its strengths leave out.
 
 A strength goes as w^p d^2, for the photon's energy w and the reduced element d. If the levels are
-corrected, w is too. Each level's relativity changes d by the share s + (its shift) / (its binding),
+corrected, w is too. Each level's relativity gives d the relative error s + shift / binding,
 with s = (Z alpha)^2 in an atom, and each of an atom's terms may have a part of the other spin.
 """
 
@@ -33,16 +33,16 @@ class End(NamedTuple):
 
     @property
     def distortion(self) -> float:
-        """Return the share by which the physics left out of this level changes an element."""
+        """Return the relative error that the physics left out of this level gives an element."""
         sketch = self.sketch
         moved = (sketch.level - sketch.threshold).omitted / sketch.binding if sketch.core else 0.0
-        return sketch.share + min(moved, 1.0)
+        return sketch.small_parameter + min(moved, 1.0)
 
 
 class Photon(NamedTuple):
     """A photon has a `plain` energy, and the `best` one, which is corrected if the levels are.
 
-    `orbital` and `spin` are the shares of the squared element that may be wrong for either cause.
+    `orbital` and `spin` are the relative errors of the squared element, from either cause.
     A corrected line's components lie within `fine` of it.
     """
 

@@ -35,5 +35,5 @@ def wavelengths(energy: Estimate, prefix: str) -> dict[str, Estimate]:
     if energy.omitted is None:
         return found
     least = float(energy.value - energy.omitted)
-    share = float(energy.omitted) / least if least > 0 else math.inf
-    return {key: x.lacking(share * float(x.value)) for key, x in found.items()}
+    relative = float(energy.omitted) / least if least > 0 else math.inf
+    return {key: x.lacking(relative * float(x.value)) for key, x in found.items()}

@@ -17,7 +17,8 @@ _POLARISATION = {"electron": 0.003, "positron": 0.003, "muon": 0.06}
 def size_shifts(means: Means, scope: Scope) -> Iterator[tuple[Particle, Converging, float]]:
     """Yield each extended particle with its shift by one lepton, and what that leaves out.
 
-    That is its polarisation, a relativistic share (Z alpha)^2 ln(1 / Z mu R), and Friar's Z mu R.
+    Relative to the shift, that is its polarisation, relativity's (Z alpha)^2 ln(1 / Z mu R), and
+    Friar's Z mu R.
     """
     for pair in scope.pairs:
         d, lepton, nucleus = pair
@@ -27,5 +28,5 @@ def size_shifts(means: Means, scope: Scope) -> Iterator[tuple[Particle, Convergi
                 2 * math.pi / 3 * pair.strength * radius**2 * means.counts()[d] * means.contact(d)
             )
             reach = Z * lepton.mass * radius
-            share = _POLARISATION[lepton.kind] - (Z * scope.alpha) ** 2 * math.log(reach) + reach
-            yield nucleus, shift, share * shift.best
+            rest = _POLARISATION[lepton.kind] - (Z * scope.alpha) ** 2 * math.log(reach) + reach
+            yield nucleus, shift, rest * shift.best

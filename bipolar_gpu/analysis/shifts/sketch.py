@@ -2,7 +2,7 @@
 
 A level is sketched as a hydrogen-like pair, which is its threshold, and a third particle that is
 bound to it by B. A pair with the reduced mass m, the product of charges -Z and kappa = m Z has the
-binding energy m Z^2 / 2 n^2, which is shifted by these shares of itself:
+binding energy m Z^2 / 2 n^2, whose relative shifts are:
 
     relativity           (Z alpha)^2 (1 / max(l, 1) - 3 / 4n) / n,  as in Dirac's lowest level of nl
     the vacuum           (2 alpha / 3 pi) ln(1 + (4/5) (kappa alpha)^2),  after Uehling's two limits
@@ -11,7 +11,7 @@ binding energy m Z^2 / 2 n^2, which is shifted by these shares of itself:
 The third particle adds a shift of its own. In a Rydberg orbit of charge zeta, it is that of a pair
 whose density near the centre is scaled by (zeta / Z)^2. Otherwise it is the pair's shift times the
 square root of B over the pair's binding, which is about the share of its time that the particle
-spends near the pair. A molecule's rotation is shifted by the same share as the pair.
+spends near the pair. A molecule's rotation has the same relative shift as the pair.
 """
 
 import math
@@ -65,7 +65,7 @@ class Hydrogenic(NamedTuple):
 
     @property
     def short_range(self) -> float:
-        """Return the share by which the vacuum, the sizes and the strong force move the level."""
+        """Return the relative shift by the vacuum, the sizes and the strong force."""
         decay, ends = self.mass * self.Z, (self.light, self.heavy)
         vacuum = 2 * ALPHA / (3 * math.pi) * math.log1p(4 / 5 * (decay * ALPHA) ** 2)
         sized = (each for each in ends if each.kind in ("nucleus", "antiproton"))
@@ -151,23 +151,23 @@ class Sketch:
         return not self.outer and any(is_molecule(self.system, light) for light in range(3))
 
     @cached_property
-    def _unpaired_share(self) -> float:
-        """Return the share of its energy that a resonance or a confined level may lack.
+    def _unpaired_error(self) -> float:
+        """Return the relative error of a resonance's energy, or of a confined level's.
 
         Any pair may hold all of that energy, and so move at the speed that follows from it.
         """
-        scale, shares = max(abs(self.energy), self.landscape.energy_scale * (self.binding > 0)), []
+        scale, errors = max(abs(self.energy), self.landscape.energy_scale * (self.binding > 0)), []
         for d, mass in enumerate(map(float, self.landscape.pair_masses)):
             nearest = self._orbit(d, scale, 0)
             vacuum = math.log1p(2 * mass * scale * ALPHA**2)
-            shares.append(nearest.relativity + 2 * ALPHA / (3 * math.pi) * vacuum)
-        return SAFETY * max(shares)
+            errors.append(nearest.relativity + 2 * ALPHA / (3 * math.pi) * vacuum)
+        return SAFETY * max(errors)
 
     @property
-    def share(self) -> float:
-        """Return the small parameter of the particle that radiates; in an atom, (Z alpha)^2."""
+    def small_parameter(self) -> float:
+        """Return the relative shift of the particle that radiates; in an atom, (Z alpha)^2."""
         orbit = self.outer or self.core
-        return orbit.relativity + orbit.short_range if orbit else self._unpaired_share
+        return orbit.relativity + orbit.short_range if orbit else self._unpaired_error
 
     @cached_property
     def threshold(self) -> Budget:
@@ -183,7 +183,7 @@ class Sketch:
         core, shared = self.core, self.threshold.left_out
         if not core:
             scale = max(abs(self.energy), self.landscape.energy_scale * (self.binding > 0))
-            return _left_out({}, self._unpaired_share * scale)
+            return _left_out({}, self._unpaired_error * scale)
         # An excited pair has a fine structure, and a nucleus's spin mixes singlets and triplets.
         own = core.shift * (core.l > 0) + core.hyperfine * bool(self.state.exchange and self.outer)
         if self.outer:
@@ -196,7 +196,7 @@ class Sketch:
         rotation = L * (L + 1) * (core.mass * core.Z) ** 2 / (2 * inertia)
         family = self.state.natural, self.state.exchange_sign * (-1) ** L
         smooth = {Omission("relativistic", f"of vibration in {family}"): near}
-        smooth[Omission("relativistic", "of rotation")] = self.share * float(rotation)
+        smooth[Omission("relativistic", "of rotation")] = self.small_parameter * float(rotation)
         return _left_out(shared | smooth, own)
 
 

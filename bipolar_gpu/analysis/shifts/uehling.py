@@ -16,7 +16,7 @@ from .scope import Pair, Scope
 
 _POINTS = 20  # of Gauss's rule, which is then good to 1e-9 in any atom that is corrected
 # Where an orbit is this much wider than the potential, the contact term -(4/15) alpha^3 Z delta(r)
-# is good to that share, and suffices.
+# has that relative error, and suffices.
 _CONTACT = 0.03
 
 
@@ -32,7 +32,7 @@ def _whole(means: Means, pair: Pair, alpha: float) -> Converging:
 def uehling_shifts(
     means: Means, scope: Scope, *, rotated: bool
 ) -> Iterator[tuple[Converging, float]]:
-    """Yield each pair's shift, and the share by which it may be off.
+    """Yield each pair's shift, and its relative error.
 
     A Yukawa term cannot be `rotated`, so a resonance has contact terms alone.
     """

@@ -47,5 +47,5 @@ def coefficients(multiplet: Multiplet) -> Iterator[tuple[str, Converging, float,
         if own := [x for x in multiplet.terms if (set(x.vectors), x.tensor) == (vectors, tensor)]:
             parts = [scale * term.factors[0, 0] for term in own]
             sizes = [(abs(part.best), term) for part, term in zip(parts, own, strict=True)]
-            error, omitted = sum(s * x.error for s, x in sizes), sum(s * x.share for s, x in sizes)
-            yield name, total(parts), error, omitted
+            error = sum(s * x.error for s, x in sizes)
+            yield name, total(parts), error, sum(s * x.next_order for s, x in sizes)

@@ -28,7 +28,7 @@ from ...model.particles import MOMENTS, Particle
 from ...model.system import MEMBERS
 from ...observables.powers import power
 from ..structure.identities import Means
-from .omissions import contact_share, orbital_share, unsettled_share
+from .omissions import next_contact, next_orbital, unsettled_share
 from .spatial import Places, Spatial
 
 _BARN = 100 / constants.BOHR**2  # in square bohr
@@ -41,14 +41,14 @@ _DOUBTS = {
 class Term(NamedTuple):
     """A term is its `factors` times an operator of two of the vectors s1, s2, s3 and L.
 
-    That operator is their scalar product, or else their `tensor`. The next order is about a `share`
-    of the term, and the particles' moments give it a relative `error`.
+    That operator is their scalar product, or else their `tensor`. The size of the `next_order`,
+    and the `error` from the particles' moments, are relative to the term.
     """
 
     vectors: tuple[int, int]
     tensor: bool
     factors: dict[Places, Converging]
-    share: float
+    next_order: float
     error: float
     unsettled: float = 1.0  # as in `omissions.unsettled_share`
 
@@ -137,17 +137,17 @@ def terms_of(spatial: Spatial, particles: Sequence[Particle], alpha: float) -> I
             found = factors(
                 _contact_factor(first, second, alpha), lambda at: spatial.contact(d, at)
             )
-            share = contact_share(first, second, reach(d), alpha)
+            next_order = next_contact(first, second, reach(d), alpha)
             unsettled = unsettled_share(first, second, spatial.contact(d, (0, 0)).best)
-            yield Term((a, b), False, found, share, error, unsettled)
+            yield Term((a, b), False, found, next_order, error, unsettled)
         if scale and spatial.L:
             found = factors(scale, lambda at: spatial.tensor(d, at))
-            share = orbital_share(first, particles, reach(d), alpha, tensor=True)
-            yield Term((a, b), True, found, share, error)
+            next_order = next_orbital(first, particles, reach(d), alpha, tensor=True)
+            yield Term((a, b), True, found, next_order, error)
 
     def own_terms(a: int, b: int) -> Iterator[Term]:
         own, other = particles[a], particles[b]
-        share = orbital_share(own, particles, reach(3 - a - b), alpha, tensor=False)
+        next_order = next_orbital(own, particles, reach(3 - a - b), alpha, tensor=False)
         weights = {
             a: (own.charge / (2 * own.mass) - gammas[a]) / own.mass,
             b: gammas[a] / other.mass,
@@ -157,11 +157,11 @@ def terms_of(spatial: Spatial, particles: Sequence[Particle], alpha: float) -> I
                 alpha**2 * other.charge,
                 lambda at: total(w * spatial.orbit(a, b, c, at) for c, w in weights.items()),
             )
-            yield Term((a, ORBIT), False, found, share, 2 * own.moment_error)
+            yield Term((a, ORBIT), False, found, next_order, 2 * own.moment_error)
         if own.quadrupole and own.spin:
             scale = -other.charge * own.quadrupole * _BARN / (2 * own.spin * (2 * own.spin - 1))
             found = factors(scale, lambda at: spatial.tensor(3 - a - b, at))
-            yield Term((a, a), True, found, share, own.quadrupole_error)
+            yield Term((a, a), True, found, next_order, own.quadrupole_error)
 
     for d, (a, b) in enumerate(MEMBERS):
         yield from pair_terms(d, a, b)

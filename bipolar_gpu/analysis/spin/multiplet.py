@@ -16,7 +16,7 @@ from ...model.errors import InputError
 from ...model.particles import Particle
 from .hamiltonian import Term, gyromagnetic, terms_of
 from .labels import assigned, scheme_of
-from .omissions import LeftOut, radiative_share
+from .omissions import LeftOut, radiative_ratio
 from .spatial import Places, Spatial
 
 _ROUNDING = 1e-14  # of float64's eigenvalues, against the terms
@@ -97,7 +97,7 @@ class Multiplet:
                 self._spread({(1, 1): x}, np.eye(len(self.basis.F))) for x in spatial.gaps
             )
             self.hamiltonian += gap + alpha**2 * shift
-            lacking = alpha**2 * radiative_share(alpha) * shift[0]
+            lacking = alpha**2 * radiative_ratio(alpha) * shift[0]
             self._operators["gap"] = _Operator(0 * lacking, lacking, 0.0)
         self.scheme = scheme_of(self.basis, particles, bool(sign), self._sizes())
         self.all_levels = [level for F in np.unique(self.F) for level in self._levels_at(F)]
@@ -132,7 +132,7 @@ class Multiplet:
             groups[frozenset((kinds[a], kinds[b])), a == b, term.tensor].append((term, part))
         is_own, found = self.places == 0, dict[Hashable, _Operator]()
         for key, group in groups.items():
-            following = np.sum([term.share * part for term, part in group], axis=0)
+            following = np.sum([term.next_order * part for term, part in group], axis=0)
             squares = (following[np.ix_(is_own, is_own)] ** 2).sum(1)
             floor = math.sqrt(np.average(squares, weights=2 * self.F[is_own] + 1))
             matrix = np.sum([part for _, part in group], axis=0)
@@ -199,10 +199,10 @@ class Multiplet:
     @property
     def centroid_omitted(self) -> float:
         """Return an estimate of what the spins add to the centroid beyond that."""
-        share = max((term.share for term in self.terms), default=0.0)
+        next_order = max((term.next_order for term in self.terms), default=0.0)
         weights = [float(2 * level.F + 1) for level in self.levels]
         second = np.average([level.left_out.second_order for level in self.levels], weights=weights)
-        return float(second + 2 * share * abs(self.centroid.best))
+        return float(second + 2 * next_order * abs(self.centroid.best))
 
     def magnetic_moment(self) -> np.ndarray:
         """Return the reduced matrix of the whole magnetic moment, in atomic units."""

@@ -1,4 +1,4 @@
-"""What the next orders may add to a spin term, as a share of it, judged by a hydrogen-like pair.
+"""What the next orders may add to a spin term, relative to it, judged by a hydrogen-like pair.
 
 Z is the product of the pair's charges, and mu its reduced mass. Its `reach` is the electron's
 Compton length over its distance, alpha <1 / r>. The sizes of the known terms are added, although
@@ -33,7 +33,7 @@ class LeftOut(NamedTuple):
         return math.hypot(*self.contacts.values(), self.orbital, self.second_order)
 
     def less(self, other: "LeftOut") -> "LeftOut":
-        """Return that of a line. A contact term lacks much the same share in any level."""
+        """Return that of a line. A contact term has a like relative error in any level."""
         keys = self.contacts | other.contacts
         contacts = {k: self.contacts.get(k, 0) - other.contacts.get(k, 0) for k in keys}
         return LeftOut(
@@ -42,21 +42,21 @@ class LeftOut(NamedTuple):
 
 
 def _polarisation(reach: float, alpha: float) -> float:
-    """Return the share by which the vacuum's polarisation raises a density: 3 alpha / pi in muonic
+    """Return the relative rise of a density by the vacuum's polarisation: 3 alpha / pi in muonic
     hydrogen, and less in an orbit that is wider than the potential."""
     return 3 * alpha / math.pi * min(reach, 1)
 
 
-def contact_share(a: Particle, b: Particle, reach: float, alpha: float) -> float:
+def next_contact(a: Particle, b: Particle, reach: float, alpha: float) -> float:
     """Return the sum of Breit's (3/2)(Z alpha)^2, the radiative (5/2 - ln 2) Z alpha^2, Zemach's
     2 Z mu R, the recoil (3 Z alpha / pi)(m / M) ln(M / m), and the vacuum's polarisation."""
     Z, (light, heavy) = abs(a.charge * b.charge), sorted((a.mass, b.mass))
     size = sum(each.radius.value if each.radius else _UNKNOWN_RADIUS for each in (a, b)) / BOHR
     ratio = light / heavy
     recoil = -ratio * math.log(ratio) / (1 - ratio**2) if 0 < ratio < 1 else ratio / 2
-    share = 3 / 2 * (Z * alpha) ** 2 + (5 / 2 - math.log(2)) * Z * alpha**2
-    share += 2 * Z * light / (1 + ratio) * _ZEMACH * size + 3 * Z * alpha / math.pi * recoil
-    return share + _polarisation(reach, alpha)
+    found = 3 / 2 * (Z * alpha) ** 2 + (5 / 2 - math.log(2)) * Z * alpha**2
+    found += 2 * Z * light / (1 + ratio) * _ZEMACH * size + 3 * Z * alpha / math.pi * recoil
+    return found + _polarisation(reach, alpha)
 
 
 def greatest_strength(particles: Sequence[Particle]) -> float:
@@ -64,13 +64,13 @@ def greatest_strength(particles: Sequence[Particle]) -> float:
     return max(abs(a.charge * b.charge) for a, b in combinations(particles, 2))
 
 
-def orbital_share(
+def next_orbital(
     a: Particle, particles: Sequence[Particle], reach: float, alpha: float, *, tensor: bool
 ) -> float:
-    """Return the share for a term in 1 / r^3 with the spin of a. Z is the greatest of any pair.
+    """Return the next order, relative to a term in 1 / r^3 with the spin of a.
 
-    In Dirac's 2p levels the next order is 5/8 (Z alpha)^2 of the electron's spin-orbit term, and up
-    to 47/24 (Z alpha)^2 of the terms with a second magnetic moment.
+    In Dirac's 2p levels it is 5/8 (Z alpha)^2 of the electron's spin-orbit term, and up to 47/24
+    (Z alpha)^2 of the terms with a second magnetic moment. Z is the greatest of any pair.
     """
     dirac = 5 / 8 if a.is_lepton and not tensor else 47 / 24
     return dirac * (greatest_strength(particles) * alpha) ** 2 + _polarisation(reach**2, alpha)
@@ -86,6 +86,6 @@ def unsettled_share(a: Particle, b: Particle, density: float) -> float:
     return min(abs(1 - decay**3 / math.pi / density), 1) if density else 1
 
 
-def radiative_share(alpha: float) -> float:
+def radiative_ratio(alpha: float) -> float:
     """Return how large a level's radiative shift is, roughly, beside its relativistic one."""
     return -2 * alpha * math.log(alpha)

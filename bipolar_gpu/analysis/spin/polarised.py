@@ -26,9 +26,9 @@ class PolarisedSpatial(Spatial):
     means: PolarisedMeans
 
     def _factor(
-        self, places: Places, share: Callable[[int], float], place: int, error: float = 0.0
+        self, places: Places, multiple: Callable[[int], float], place: int, error: float = 0.0
     ) -> Converging:
-        """Return an element, given its `share` of <x^-3> for each choice of the outer electron.
+        """Return an element, given its `multiple` of <x^-3> for each choice of the outer electron.
 
         Besides any other `error`, it lacks the core's dipole, that dipole's pull on the outer
         electron, the penetration, and the second order of the recoil.
@@ -37,7 +37,7 @@ class PolarisedSpatial(Spatial):
         cube, Z = orbit.inverse_power(3), orbit.Z
         error += 15 * orbit.inverse_power(6) / Z**4 + 2 * Z**3 * orbit.penetration
         error += Z * orbit.recoil**2 * cube
-        return Converging.within((share(0) + sign * share(1)) / 2 * cube, error, place)
+        return Converging.within((multiple(0) + sign * multiple(1)) / 2 * cube, error, place)
 
     @cached_property
     def gaps(self) -> tuple[Converging, Converging] | None:
@@ -59,12 +59,12 @@ class PolarisedSpatial(Spatial):
     def orbit(self, a: int, b: int, c: int, places: Places) -> Converging:
         Z, y = self.means.orbit.Z, self.means.orbit.recoil
 
-        def share(outer: int) -> float:
+        def multiple(outer: int) -> float:
             fields = {(outer, 2): 1, (outer, 1 - outer): 1, (1 - outer, 2): -1 / Z}
             field = fields.get((a, b)) or -fields[b, a]
             return field * {outer: 1, 1 - outer: -y, 2: y - 1}[c]
 
-        return self._factor(places, share, 1 + (2 in (a, b)))
+        return self._factor(places, multiple, 1 + (2 in (a, b)))
 
     def tensor(self, d: int, places: Places) -> Converging:
         orbit = self.means.orbit

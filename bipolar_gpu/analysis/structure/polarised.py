@@ -28,7 +28,7 @@ _PER_ROOT_ERROR = 0.1
 
 
 def _remainder(orbit: Orbit) -> float:
-    """Return about the share of the core's means that the first order in F leaves out.
+    """Return about the relative error of the core's means, in first order in F.
 
     That is the core's quadrupole and its lag behind the field, the change of the outer orbit, the
     recoil's part in the polarisation, and the penetration.
@@ -55,8 +55,8 @@ class PolarisedMeans(CoulombMeans):
         orbit = self.orbit
         if d == 2:  # without correlation, which lowers it, a singlet has nearly this much
             return Converging.within(0.0, 2 * orbit.Z**4 * orbit.penetration / math.pi, 1)
-        share = Converging.within(1 - 31 / 2 * orbit.polarisation, 2 * self._remainder, 1)
-        return share * self._core.contact(1) / 2
+        factor = Converging.within(1 - 31 / 2 * orbit.polarisation, 2 * self._remainder, 1)
+        return factor * self._core.contact(1) / 2
 
     def inverse_cube(self, d: int) -> Converging:
         orbit = self.orbit

@@ -119,8 +119,8 @@ def pruned(
         factor.coordinates(),
         np.stack([root.vector.real, root.vector.imag], axis=1),
     )
-    for share in _PRUNING:
-        wanted = parts * ((root.energy.real - factor.sigma) / (share * gap)) ** 0.5
+    for error in _PRUNING:
+        wanted = parts * ((root.energy.real - factor.sigma) / (error * gap)) ** 0.5
         picks, _ = pursue(factor.basis, coordinates, 0, wanted, len(parts), _LEAST_PRUNED)
         if len(picks) > _WORTHWHILE * len(factor.basis):
             break

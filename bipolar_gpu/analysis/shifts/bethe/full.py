@@ -44,8 +44,8 @@ def _logarithm(
     """
     k = fitted_photons(start, _POINTS)
     f, area = np.zeros(len(k)), 0.0
-    for share, spectrum in parts:
-        strengths = share * spectrum.strengths[member]
+    for weight, spectrum in parts:
+        strengths = weight * spectrum.strengths[member]
         f += k * (1 / (1 + np.outer(k - spectrum.centre, spectrum.inverses)) @ strengths)
         area += _integral(spectrum, k[0]) @ strengths
     return logarithm(k, f, area, sums, count)

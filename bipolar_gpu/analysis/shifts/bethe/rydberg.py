@@ -20,7 +20,7 @@ _POLARISED = 0.316205
 # rows are for l = 0, 1, and 2 or more. They span the full calculation for Z from 2 to 10.
 _PENETRATING = (0.33, 0.27, 0.15), (-0.45, -1.1, 0.4), (0.0, 0.0, 10.0)
 LEAST_SHELL = 3  # below it, those multiples are others
-_RECOIL = 10  # times Z / M: the share of the outer electron's part that the recoil may add
+_RECOIL = 10  # times Z / M: the relative error that the recoil gives the outer electron's part
 
 
 def rydberg_logarithm(means: CoulombMeans, orbit: Orbit) -> tuple[float, float]:

@@ -50,8 +50,8 @@ def _interpolated(distance: float, w: float) -> np.ndarray:
     if place > _FARTHEST:
         indices = indices[-2:]
         nodes, place = np.exp(-4 * _SPACING * nodes[-2:]), distance**-4
-    shares = [np.prod((place - nodes[nodes != x]) / (x - nodes[nodes != x])) for x in nodes]
-    point = shares @ np.array([point_at(math.exp(_SPACING * n)) for n in indices])
+    weights = [np.prod((place - nodes[nodes != x]) / (x - nodes[nodes != x])) for x in nodes]
+    point = weights @ np.array([point_at(math.exp(_SPACING * n)) for n in indices])
     return point[:2] + w * point[2:]
 
 
