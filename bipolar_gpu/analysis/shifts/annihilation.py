@@ -28,10 +28,8 @@ def annihilation_rates(means: CoulombMeans, scope: Scope) -> dict[str, Any]:
     pairs = [x for x in scope.pairs if {x.light.kind, x.heavy.kind} == {"electron", "positron"}]
     if not pairs or means.solved.state.exchange_sign <= 0:
         return {}
-    alpha, density = (
-        scope.alpha,
-        total(means.contact(x.distance) for x in pairs) / float(constants.SECONDS),
-    )
+    alpha = scope.alpha
+    density = total(means.contact(x.distance) for x in pairs) / float(constants.SECONDS)
     two = math.pi * alpha**3 * (1 - alpha / math.pi * (5 - math.pi**2 / 4)) * density
     three = 4 / 3 * (math.pi**2 - 9) * alpha**4 * density
     rates = {"two_photons": two, "three_photons": three, "total": two + three}

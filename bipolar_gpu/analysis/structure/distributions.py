@@ -80,10 +80,8 @@ def distribution_of(result: Result, pair: str, r: Any = None) -> tuple[np.ndarra
     length_weights = lengths * (logs[1] - logs[0])
 
     # Lengths are measured in `unit`, so that their high powers stay in range.
-    degree, unit = (
-        2 * sum(result.state.channels[0]) + 3,
-        float(np.sqrt(lengths[-1] * np.median(1 / decays))),
-    )
+    degree = 2 * sum(result.state.channels[0]) + 3
+    unit = float(np.sqrt(lengths[-1] * np.median(1 / decays)))
     channels, terms = [], []
     for channel, exponents, weights in radial_terms(result):
         sums = pair_sums(exponents)

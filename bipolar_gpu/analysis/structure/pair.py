@@ -10,9 +10,8 @@ from fractions import Fraction
 from ...model.converging import Converging
 from ...model.system import MEMBERS, System
 
-_HYDROGEN_LOGARITHM = (
-    2.984128555765498  # Drake and Swainson, Phys. Rev. A 41, 1243 (1990); recalled
-)
+# Recalled from Drake and Swainson, Phys. Rev. A 41, 1243 (1990).
+_HYDROGEN_LOGARITHM = 2.984128555765498
 
 
 class PairMeans:

@@ -126,10 +126,8 @@ class LadderGrowth(Growth):
         aimed = [k for k in range(count) if k in self._wanted or k > max(self._wanted)]
         tolerances = np.array([self._tolerance_of(float(roots[k].energy)) for k in aimed])
         own = [remaining_error(filled_in(histories[k]), aimed[-1]) for k in aimed] / tolerances
-        behind, errors = (
-            own.clip(_LEAD * own.max(initial=0, where=own < np.inf)),
-            np.full(count, np.inf),
-        )
+        behind = own.clip(_LEAD * own.max(initial=0, where=own < np.inf))
+        errors = np.full(count, np.inf)
         errors[aimed], self._worst = behind * tolerances, float(behind.max())
         weights = behind.clip(1e-30, 1e30) ** _FAIRNESS / tolerances
         self.factor.aim([roots[k] for k in aimed], weights / weights.max())

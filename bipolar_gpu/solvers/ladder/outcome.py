@@ -35,9 +35,8 @@ def uncertainties(initial: InitialRoots, solution: Solution) -> np.ndarray:
         errors[k] += overlooked(energy, pooled, scale)
         coarse[k] = abs(energy - initial.floors[k])
     is_known = np.isfinite(errors)
-    errors = np.where(is_known, errors, coarse) + rounding_errors(
-        initial.proposer.problem, solution
-    )
+    errors = np.where(is_known, errors, coarse)
+    errors += rounding_errors(initial.proposer.problem, solution)
     for k in reversed(np.flatnonzero(is_known[1:])):
         errors[k] = max(errors[k], errors[k + 1] - (energies[k + 1] - energies[k]))
     return errors
@@ -51,10 +50,8 @@ def levels_of(
     vectors = [root.vector for root in solution.roots]
     bounds = upper_bounds(problem, solution.basis, vectors, land.energy_scale)
     energies = accumulate((energy for energy, _ in bounds), max)
-    rest, errors = (
-        square_root(Fraction(1 + problem.scaling.gain % 2)),
-        uncertainties(initial, solution),
-    )
+    rest = square_root(Fraction(1 + problem.scaling.gain % 2))
+    errors = uncertainties(initial, solution)
     levels = []
     for k, (energy, history) in enumerate(zip(energies, solution.histories, strict=False)):
         is_bound = energy < land.threshold - Fraction(land.threshold_error)

@@ -67,12 +67,8 @@ def lowest_possible(system: System, state: State, ladders: Iterable[Ladder]) -> 
         return math.inf
     if system.is_coulomb and not state.natural:  # such levels lie above the first threshold
         floors.append(float(survey(system, State()).threshold))
-    if (
-        system.is_coulomb
-        and state.L
-        and not molecule
-        and (land := survey(system, state)).has_series
-    ):
+    is_atomic = system.is_coulomb and not molecule
+    if is_atomic and state.L and (land := survey(system, state)).has_series:
         assert land.lowest
         core, mass = land.lowest, land.outer_masses[land.lowest.particle]
         floors.append(float(core.energy) - mass * (core.tail / (state.L + 1 - _DEFECT)) ** 2 / 2)

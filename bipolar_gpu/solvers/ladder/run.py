@@ -65,9 +65,8 @@ class LadderRun:
             return self._ladder()
         ending = choice.attempt(self._grow, initial.proposer.problem.move_to)
         ladder = choice.attempt(self._ladder, initial.proposer.problem.move_to)
-        if kind_of(ending) is not Kind.INTERRUPTED and all(
-            map(ladder.has_converged, ladder.listed)
-        ):
+        has_converged = all(map(ladder.has_converged, ladder.listed))
+        if has_converged and kind_of(ending) is not Kind.INTERRUPTED:
             return ladder
         return replace(ladder, shortfalls=(*ladder.shortfalls, ending))
 
@@ -130,10 +129,8 @@ class LadderRun:
     def _ladder(self, *shortfalls: str) -> Ladder:
         """Return the ladder of the roots as they were last solved for."""
         initial, last, land = self._initial, self._last, self._land
-        problem, levels = (
-            initial.proposer.problem,
-            levels_of(initial, last, self._wanted) if last else (),
-        )
+        problem = initial.proposer.problem
+        levels = levels_of(initial, last, self._wanted) if last else ()
         if last and sum(level.energy < land.threshold for level in levels) <= problem.state.root:
             shortfalls = notes.TOO_SMALL, *shortfalls
         return Ladder(

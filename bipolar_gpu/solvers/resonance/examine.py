@@ -115,10 +115,8 @@ def pruned(
     factor: RotatedFactor, angle: float, root: RotatedRoot, gap: float, tails: Basis, limit: int
 ) -> tuple[Basis, complex]:
     """Return as few functions as keep a root in its place, beside its `tails`, and its energy."""
-    coordinates, parts = (
-        factor.coordinates(),
-        np.stack([root.vector.real, root.vector.imag], axis=1),
-    )
+    coordinates = factor.coordinates()
+    parts = np.stack([root.vector.real, root.vector.imag], axis=1)
     for error in _PRUNING:
         wanted = parts * ((root.energy.real - factor.sigma) / (error * gap)) ** 0.5
         picks, _ = pursue(factor.basis, coordinates, 0, wanted, len(parts), _LEAST_PRUNED)
