@@ -15,7 +15,7 @@ from flint import fmpq_mpoly, fmpq_poly
 from sympy.physics.wigner import clebsch_gordan, wigner_3j, wigner_6j, wigner_9j
 
 from .radial import from_cosine
-from .surd import Surd, rational
+from .surd import Surd, rational, to_fraction
 
 Indices = tuple[int, int, int]  # (l1, l2, L)
 
@@ -54,7 +54,7 @@ def _collect(terms: list[tuple[int, Fraction]]) -> tuple[Fraction, dict[int, Fra
     sums: dict[int, Fraction] = {}
     for key, value in terms:
         root = rational(abs(value) / common).sqrt()
-        sums[key] = sums.get(key, 0) + Fraction(int(root.p), int(root.q)) * (1 if value > 0 else -1)
+        sums[key] = sums.get(key, 0) + to_fraction(root) * (1 if value > 0 else -1)
     return common, {key: value for key, value in sorted(sums.items()) if value}
 
 

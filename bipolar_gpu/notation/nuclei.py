@@ -2,6 +2,7 @@
 
 from decimal import Context, Decimal
 from functools import cache
+from typing import Any
 
 from ..model.constants import ATOMIC_MASS_UNIT, ELECTRON_ENERGY, MASSES
 from ..model.errors import InputError
@@ -17,19 +18,21 @@ _SPELLINGS = {"aluminium": 13, "sulphur": 16, "caesium": 55}
 _PLACES = Decimal("1e-6")  # electron masses; no tabulated mass is known better
 
 
+def _element(z: int) -> Any:
+    import periodictable  # only now, so that the command starts quickly
+
+    return periodictable.elements[z]
+
+
 @cache
 def element_words() -> dict[str, int]:
     """Return the Z of every element by its symbol and by its name, both in lower case."""
-    import periodictable
-
     words = {symbol.lower(): z for z, symbol in SYMBOLS.items()}
-    return words | {periodictable.elements[z].name: z for z in SYMBOLS} | _SPELLINGS
+    return words | {_element(z).name: z for z in SYMBOLS} | _SPELLINGS
 
 
 def has_isotope(z: int, a: int) -> bool:
-    import periodictable
-
-    return a in periodictable.elements[z].isotopes
+    return a in _element(z).isotopes
 
 
 def ion_name(z: int, a: int | None) -> str:
@@ -40,11 +43,9 @@ def ion_name(z: int, a: int | None) -> str:
 
 def commonest_isotope(charge: float) -> str | None:
     """Return the name of the commonest ion with two electrons and this nuclear charge, if any."""
-    import periodictable
-
     if charge not in SYMBOLS:
         return None
-    element = periodictable.elements[int(charge)]
+    element = _element(int(charge))
     # Where the table has no abundances, the element's own mass tells which isotope is meant.
     commonest = max(element, key=lambda x: (x.abundance or 0, -abs(x.mass - element.mass)))
     return ion_name(int(charge), commonest.isotope)
@@ -59,9 +60,7 @@ def nuclear_mass(z: int, a: int) -> str:
     """
     if (z, a) in CODATA:
         return MASSES[CODATA[z, a]]
-    import periodictable
-
-    element = periodictable.elements[z]
+    element = _element(z)
     if not has_isotope(z, a):
         raise InputError(
             f"there is no isotope {a}{SYMBOLS[z]}; give a mass number from "
@@ -75,9 +74,7 @@ def nuclear_mass(z: int, a: int) -> str:
 
 def is_stable(z: float, a: int) -> bool:
     """Return whether an isotope occurs in nature. What is no isotope at all counts as stable."""
-    import periodictable
-
     if z not in SYMBOLS or not has_isotope(int(z), a):
         return True
     is_uranium = z == 92 and a in (234, 235, 238)  # for which the table has no abundances
-    return is_uranium or bool(periodictable.elements[int(z)][a].abundance)
+    return is_uranium or bool(_element(int(z))[a].abundance)

@@ -19,7 +19,6 @@ from itertools import combinations
 
 from ...model import constants
 from ...model.constants import ALPHA
-from ...model.particles import Particle
 from ...notation.nuclei import is_stable
 from ..shifts.sketch import Sketch
 
@@ -31,10 +30,6 @@ _TRITIUM, _FASTEST_BETA = 1.8e-9 * PER_SECOND, 1e3 * PER_SECOND
 _BARRIER = 3  # Gamow's exponent of two nuclei, over the root of their mass in that of the lepton
 # Of a molecule: how its rotational g factor changes with its quadrupole moment, in atomic units.
 _G_SLOPE = 0.05
-
-
-def _are_nuclei(*pair: Particle) -> bool:
-    return all(each.kind == "nucleus" for each in pair)
 
 
 def _of_particles(sketch: Sketch) -> Iterator[tuple[str, float]]:
@@ -55,7 +50,7 @@ def _of_particles(sketch: Sketch) -> Iterator[tuple[str, float]]:
             yield "annihilation", math.inf
         elif {light.name, heavy.name} in ({"e-", "e+"}, {"mu-", "mu+"}):
             yield "annihilation", 4 * ALPHA**3 * mass**3 / light.mass**2  # the singlet pair's
-        elif _are_nuclei(light, heavy) and (light.name, heavy.name) != ("1H", "1H"):
+        elif light.kind == heavy.kind == "nucleus" and (light.name, heavy.name) != ("1H", "1H"):
             ratio = mass / min(each.mass for each in particles)
             yield "fusion", scale * math.exp(_BARRIER * attraction * math.sqrt(ratio))
 

@@ -166,8 +166,10 @@ def decays_of(
     """
     sums, missing = _of_lines(ends, lines), list(_missing(table))
     radiative, lifetimes = [own.rate for own in sums], []
+    known = [x.levels[0].energy for x in table.ladders if x.levels and x.state.is_ground]
     for n, (end, own) in enumerate(zip(ends, sums, strict=True)):
-        estimates = omitted_decays(end.sketch, _ground(table, end), bool(own.rate))
+        ground = float(known[0]) if known else _below_ground(end)
+        estimates = omitted_decays(end.sketch, ground, bool(own.rate))
         other = _muon_decay(end)
         if n in annihilation:
             other["annihilation"] = annihilation[n]
@@ -190,11 +192,8 @@ def decays_of(
     return tuple(branched), tuple(lifetimes)
 
 
-def _ground(table: Levels, end: End) -> float:
-    """Return the ground state's energy, or a bound from below if the table lacks it."""
-    for ladder in table.ladders:
-        if ladder.levels and ladder.state.is_ground:
-            return float(ladder.levels[0].energy)
+def _below_ground(end: End) -> float:
+    """Return a bound from below on the ground state's energy, for a table that lacks that state."""
     # No second particle is bound more tightly than the first.
     lowest = survey(end.sketch.system, State())
     return min(float(lowest.threshold), end.sketch.energy) - lowest.energy_scale
