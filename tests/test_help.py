@@ -11,7 +11,7 @@ import bipolar_gpu as bp
 
 RETURNED = {"Levels", "Resonance", "Result"}  # users get these, and do not construct them
 SHORTHANDS = ["Potential.yukawa", "Potential.exponential", "Potential.morse"]
-SLOW = {"resonance"}
+SLOW = {"plot", "resonance"}
 
 
 def is_call(found):
