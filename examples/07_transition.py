@@ -2,5 +2,6 @@
 
 import bipolar_gpu as bp
 
-for name, value in bp.transition(bp.solve("He", "1^1S"), bp.solve("He", "2^1P")).items():
-    print(name, value)
+line = bp.transition("He", "1^1S", "2^1P")
+print(line)
+print("lifetime:", (1 / line.einstein_a).to("ns"))

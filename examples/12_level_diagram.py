@@ -4,6 +4,5 @@ import bipolar_gpu as bp
 
 table = bp.levels("dtmu", digits=6)
 for level in table:
-    binding = 27.211386 * float(level.binding_energy)
-    print(f"v = {level.state.root}, L = {level.state.L}: {binding:.3g} eV")
+    print(f"{level.level}: {level.binding_eV:.3g} eV")
 bp.plot(table, "levels.png")

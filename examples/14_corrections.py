@@ -2,8 +2,7 @@
 
 import bipolar_gpu as bp
 
-lower, upper = (bp.solve("4He", term, digits=14) for term in ("2^3S", "2^3P"))
-line = bp.transition(lower, upper, corrected=True)
+line = bp.transition("4He", "2^3S", "2^3P", corrected=True)
 orders = "nonrelativistic", "relativistic", "nuclear_size", "qed", "higher_order"
 for order in (*orders, "total", "omitted"):
-    print(f"{order} {line[f'{order}_MHz'].value:.1f} MHz")
+    print(f"{order} {line[f'{order}_MHz']:.1f} MHz")

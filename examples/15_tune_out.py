@@ -2,13 +2,11 @@
 
 import bipolar_gpu as bp
 
-NANOMETRES = 45.563352529  # the wavelength of a photon of one hartree
-
 state = bp.solve("He", "2^3S", digits=16)
 
 
 def polarisability(wavelength):
-    return float(bp.polarisability(state, frequency=NANOMETRES / wavelength, digits=10).value)
+    return float(bp.polarisability(state, frequency=f"{wavelength}nm", digits=10))
 
 
 (a, at_a), (b, at_b) = ((guess, polarisability(guess)) for guess in (413.0, 413.1))

@@ -2,6 +2,6 @@
 
 import bipolar_gpu as bp
 
-rates = bp.corrections(bp.solve("Ps-", "1^1S"))["annihilation_per_s"]
+rates = bp.corrections("Ps-", "1^1S").annihilation_per_s
 for decay in ("two_photons", "three_photons", "total"):
-    print(f"{decay}: {float(rates[decay].value) / 1e9:.6f} per ns")
+    print(f"{decay}: {rates[decay].to('1/ns'):.6f} per ns")

@@ -57,7 +57,8 @@ def check_06(out):
 
 
 def check_07(out):
-    assert_near(numbers_after(out, "f_length")[0], value("He_f_1_1S-2_1P")[0], 2e-6)
+    assert_near(numbers_after(out, "f, length form")[0], value("He_f_1_1S-2_1P")[0], 2e-6)
+    assert_near(numbers_after(out, "lifetime:")[0], 1 / 1.799, 1e-3)
 
 
 def check_08(out):
@@ -128,3 +129,20 @@ def test_example(script, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("sys.argv", [str(script)])
     runpy.run_path(str(script), run_name="__main__")
     globals()[f"check_{script.name[:2]}"](capsys.readouterr().out)
+
+
+@pytest.mark.slow
+def test_the_notebook(tmp_path):
+    nbformat, nbclient = map(pytest.importorskip, ("nbformat", "nbclient"))
+    (path,) = EXAMPLES[0].parent.glob("*.ipynb")
+    book = nbformat.read(path, as_version=4)
+    nbclient.execute(book, cwd=tmp_path)
+    state, line, _, yellow, frame, figure = (
+        cell.outputs[-1] for cell in book.cells if cell.cell_type == "code"
+    )
+    assert all("<table" in each.data["text/html"] for each in (state, line, frame))
+    printed = "".join(x.get("text", "") for x in book.cells[5].outputs)
+    missed, error = numbers_after(printed, "less measured:")
+    assert abs(missed) < error < 30 and "image/png" in figure.data
+    # Helium's D3 line is at 587.56 nm in air; that value is recalled.
+    assert_near(numbers_after(yellow.data["text/plain"], "Decimal('")[0], "587.56", 0.2)

@@ -9,9 +9,9 @@ import pytest
 
 import bipolar_gpu as bp
 
-RETURNED = {"Levels", "Resonance", "Result"}  # users get these, and do not construct them
+RETURNED = {"Answer", "Levels", "Resonance", "Result"}  # users get these, and do not construct them
 SHORTHANDS = ["Potential.yukawa", "Potential.exponential", "Potential.morse"]
-SLOW = {"plot", "resonance"}
+SLOW = {"corrections", "isotope_shift", "plot", "resonance"}
 
 
 def is_call(found):

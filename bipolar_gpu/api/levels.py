@@ -75,13 +75,7 @@ def levels(
     table so far.
 
     Args:
-        L: The angular momenta: one, several, or text such as "0-4" or "0,2,5".
-        roots: The roots of each symmetry, given as `L` is. In a molecule they are its v.
-        n: An atom's last shell; in any other series, the largest L + root + 1.
-        parity: "natural", which is the default, or "unnatural", "even", "odd" or "all".
-        exchange: "symmetric" or "antisymmetric"; by default both, if there is a like pair.
         digits: The significant digits wanted of each energy: by default 12, and at most 18.
-        corrected: Whether to add each level's relativistic, nuclear size and QED shifts.
         resume: A table or its file, in place of `system`. It keeps its choice of levels.
 
     Example:

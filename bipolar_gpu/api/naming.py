@@ -41,6 +41,10 @@ class Named(NamedTuple):
     is_resonance: bool
 
 
+Owners = dict[int, System | Levels]  # by their places among the words
+Placed = tuple[int, Subject | Named]  # a state, after the place of its owner
+
+
 def is_file(item: Any) -> bool:
     """Return whether this is a file's path, or is plainly meant to be one."""
     if not isinstance(item, str):
@@ -96,40 +100,42 @@ class _Reader:
         joined = [(place + n, " ".join(words[:n])) for n in range(1, count + 1)]
         return joined or [(place + 1, words[0])]
 
-    def readings(self, place: int, owners: tuple, waits: bool) -> Iterator[list[Subject | Named]]:
+    def readings(self, place: int, owners: Owners, waits: bool) -> Iterator[list[Placed]]:
         """Yield the states from a place on. Labels go to `owners`, which may still wait for one."""
+        waiting = owners if waits else {}
         if place == len(self._items):
-            yield from self._tried(place, partial(_finished, owners if waits else ()))
+            yield from self._tried(place, partial(_finished, waiting))
             return
         item, phrases = self._items[place], self._phrases(place)
         if is_file(item) or not isinstance(item, str | tuple | State | System):
-            for _ in self._tried(place, partial(_finished, owners if waits else ())):
+            for _ in self._tried(place, partial(_finished, waiting)):
                 for found in self._tried(place, partial(self._load, place)):
                     is_table = isinstance(found, Levels)
                     owner = found if is_table else listed_system(found)
-                    for rest in self.readings(place + 1, (owner,), is_table):
-                        yield rest if is_table else [found, *rest]
+                    for rest in self.readings(place + 1, {place: owner}, is_table):
+                        yield rest if is_table else [(place, found), *rest]
         labels = [
             (end, states)
             for end, label in (phrases if owners and not isinstance(item, System) else ())
             for states in self._tried(place, partial(_states_of, owners, label))
         ]
-        for end, states in reversed(labels):
-            yield from ([*states, *rest] for rest in self.readings(end, owners, False))
+        # What may be either is first taken as a system: 3He is also the term 3H of even parity.
         for end, name in phrases:
             for system in self._tried(place, partial(_system, name)):
-                yield from self.readings(end, (*(owners if waits else ()), system), True)
+                yield from self.readings(end, waiting | {place: system}, True)
+        for end, states in reversed(labels):
+            yield from ([*states, *rest] for rest in self.readings(end, owners, False))
 
 
-def _states_of(owners: Sequence[System | Levels], label: Label) -> list[Subject | Named]:
-    return [_state_of(each, label) for each in owners]
+def _states_of(owners: Owners, label: Label) -> list[Placed]:
+    return [(place, _state_of(each, label)) for place, each in owners.items()]
 
 
-def _finished(waiting: Sequence[System | Levels]) -> list:
+def _finished(waiting: Owners) -> list[Placed]:
     """Return no more states, unless a system or a table still waits for its label."""
-    if waiting and isinstance(waiting[0], Levels):
-        opened(waiting[0])  # which refuses it
-    if waiting:
+    for each in waiting.values():
+        if isinstance(each, Levels):
+            opened(each)  # which refuses it
         raise InputError("the state is missing; after the system, give one such as 2^1P or v=0,L=1")
     return []
 
@@ -142,12 +148,12 @@ def _system(name: Any) -> System:
 
 
 def read_states(source: Any, *counts: int) -> list[Subject | Named]:
-    """Return the states that a question names, of which there must be one of `counts`."""
+    """Return the states that a question names, system by system, if one of `counts` fits."""
     items, numbers = items_of(source), set[int]()
     reader = _Reader(items)
-    for states in reader.readings(0, (), False) if len(items) <= _MOST_ITEMS else ():
+    for states in reader.readings(0, {}, False) if len(items) <= _MOST_ITEMS else ():
         if len(states) in counts:
-            return states
+            return [state for _, state in sorted(states, key=lambda placed: placed[0])]
         numbers.add(len(states))
     if reader.error and not numbers:
         raise reader.error[1]

@@ -122,7 +122,7 @@ def answered(
     free = [n for n, each in enumerate(wanted) if isinstance(each, Named) and not each.is_resonance]
 
     def answer_at(own: int | None) -> A:
-        if not digits:
+        if digits is None:
             for n, each in zip(free, solved([states[n] for n in free], own, **means), strict=True):
                 states[n] = each
         found = states[:] = solved(states, digits, **means)  # type: ignore[assignment]
@@ -133,7 +133,7 @@ def answered(
         answer.noting(shortfalls=(f"{name_of(x)} lacks its {x.digits} digits." for x in short))
         return answer if answer.states else answer.about(*found)
 
-    return far_enough(answer_at, goal or Goal()) if free and not digits else answer_at(digits)
+    return far_enough(answer_at, goal or Goal()) if free and digits is None else answer_at(digits)
 
 
 def bound_state(source: Any) -> list[Subject | Named]:

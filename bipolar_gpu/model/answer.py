@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Self
 
+from .numbers import printable
+
 
 def views() -> ModuleType:
     """Return the module that presents answers. It knows every layer, and so is loaded late."""
@@ -50,7 +52,8 @@ class Answer:
         return views().report_of(self).gist
 
     def __repr__(self) -> str:
-        return f"<{self._gist()}{'' if self.converged else '; NOT converged, see its notes'}>"  # type: ignore[attr-defined]
+        shortfall = "" if self.converged else "; NOT converged, see its notes"  # type: ignore[attr-defined]
+        return f"<{printable(self._gist())}{shortfall}>"
 
     def __str__(self) -> str:
         return views().as_text(views().report_of(self))

@@ -17,6 +17,12 @@ SHARED = {
     "level": 'A label such as "2^3P" or "v=0,L=1", or a `State`.',
     "digits": "The digits of each energy to solve to. By default a result stays as it is, and a "
     "name is solved until the numerical uncertainty is below what is left out.",
+    "L": 'The angular momenta: one, several, or text such as "0-4" or "0,2,5".',
+    "roots": "The roots of each symmetry, given as `L` is. In a molecule they are its v.",
+    "n": "An atom's last shell; in any other series, the largest L + root + 1.",
+    "parity": '"natural", which is the default, or "unnatural", "even", "odd" or "all".',
+    "exchange": '"symmetric" or "antisymmetric"; by default both, if there is a like pair.',
+    "corrected": "Whether to add each level's relativistic, nuclear size and QED shifts.",
     "max_size": "The number of functions at which to give up.",
     "seed": "The seed of the random candidates.",
     "screening": "The mu of a factor exp(-mu r) on every Coulomb potential.",

@@ -65,10 +65,12 @@ class Labelled:
         found = places(wanted, set.__eq__) or places(wanted, set.__le__)
         if len(found := found or places(wanted[::-1], set.__le__)) == 1:
             return found[0]
-        some = "; ".join(" - ".join(self.labels[n]) for n in (found or range(len(self.labels)))[:4])
+        some = " or ".join(
+            " - ".join(self.labels[n]) for n in (found or range(len(self.labels)))[:4]
+        )
         raise NoSuchLabel(
-            f"the table has {'several rows' if found else 'no row'} for {shown(label)}; give a "
-            f"row's number{f', or a label such as {some}' if some else ''}"
+            f"the table has {'more than one' if found else 'no'} {'line' if of_lines else 'level'} "
+            f"{shown(label)}; give a number{f', or a label such as {some}' if some else ''}"
         )
 
     def _index(self, index: Any) -> Any:

@@ -133,7 +133,7 @@ def test_the_isotope_shift_of_a_level(bipolar, quick_logarithm):
         found["total_MHz"], rel=1e-6
     )
     assert found["omitted_MHz"] < float(old["omitted"]) * MEGAHERTZ / 100
-    assert "field_shift" in bipolar("isotope-shift", "4He.json", "3He.json").stdout
+    assert "Field shift" in bipolar("isotope-shift", "4He.json", "3He.json").stdout
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,7 @@ from bipolar_gpu.algebra import plan
 from bipolar_gpu.analysis.proofs import separation, summing, sums, upper as upper_bounds, variance
 from bipolar_gpu.notation.systems import named_system
 from tests.conftest import COMMAND
+from tests.support.printed import in_one_line
 from tests.support.references import problem, value
 from tests.support.waiting import assert_end, wait_until
 
@@ -219,7 +220,7 @@ def test_an_assumption_is_stated_and_never_called_proved(bipolar):
     # The next level, 3^1S, is recalled to lie at -2.06127.
     assert -2.08 < proof.separation < -2.06128 and str(proof.separation) in proof.assumption
     assert run.stdout.count("proved") == 1 and "Rigorous lower" not in run.stdout
-    assert "Conditional lower bound" in run.stdout and proof.assumption in run.stdout
+    assert "Conditional lower bound" in run.stdout and proof.assumption in in_one_line(run.stdout)
 
 
 def test_the_threshold_serves_where_no_next_level_is_found():
@@ -231,7 +232,7 @@ def test_the_threshold_serves_where_no_next_level_is_found():
 def test_a_function_above_the_next_level_gives_no_lower_bound(bipolar):
     bp.save(solved("H2+", "v=0,L=0", 100), "a.json")
     run = bipolar("verify", "a.json", "--lower", "--lower-size", 1)
-    assert run.returncode == 3 and "No lower bound follows" in run.stdout
+    assert run.returncode == 3 and "No lower bound follows" in in_one_line(run.stdout)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from bipolar_gpu.analysis.radiation.wavelengths import wavelengths
 from bipolar_gpu.analysis.shifts import corrections
 from bipolar_gpu.model.estimate import Estimate
 from tests.support.compare import close_to
-from tests.support.printed import numbers_after
+from tests.support.printed import in_one_line, numbers_after
 from tests.support.references import value
 
 WAVENUMBERS, MEGAHERTZ = 219474.63136314, 6579683920.4999
@@ -28,7 +28,7 @@ def test_a_line_names_its_levels_and_lists_them_by_J(bipolar):
         bipolar("solve", "4He", term, "--size", 150, "--save", f"{name}.json")
     run = bipolar("transition", "p.json", "s.json", "--corrected")
     assert run.returncode == 0 and "centroids" in run.stdout and "infinitely" not in run.stdout
-    assert "Lower    2^3S" in run.stdout and "Upper    2^3P" in run.stdout
+    assert run.stdout.startswith("4He 2^3S - 2^3P, electric dipole")
     assert numbers_after(run.stdout, "Radius")[0] == Decimal("1.6785")
     assert all(f" S=1 J={J} F={J} " in run.stdout for J in range(3))
 
@@ -120,7 +120,7 @@ def test_a_bethe_logarithm_that_falls_short_exits_3(bipolar, monkeypatch):
     monkeypatch.setattr(corrections, "_bethe", lambda *_: (3.0, 0.018))
     bp.save(replace(solved("H2+", "v=0,L=0"), uncertainty=Decimal("1e-12")), "a.json")
     run = bipolar("corrections", "a.json")
-    assert run.returncode == 3 and "The Bethe logarithm reached only" in run.stdout
+    assert run.returncode == 3 and "The Bethe logarithm reached only" in in_one_line(run.stdout)
 
 
 def test_the_tensor_polarisability_in_both_conventions(bipolar, small):
@@ -128,8 +128,8 @@ def test_the_tensor_polarisability_in_both_conventions(bipolar, small):
     bp.save(small, "a.json")
     run = bipolar("polarisability", "a.json")
     assert run.returncode == 0 and "for molecules" in run.stdout and "for atoms" in run.stdout
-    assert numbers_after(run.stdout, "\natomic_tensor")[0] == close_to(69.6, abs=0.06)
-    assert numbers_after(run.stdout, "\ntensor")[0] == close_to(1.5 * 69.6, abs=0.1)
+    assert numbers_after(run.stdout, "Tensor, for atoms")[0] == close_to(69.6, abs=0.06)
+    assert numbers_after(run.stdout, "Tensor, for molecules")[0] == close_to(1.5 * 69.6, abs=0.1)
 
 
 def test_a_photon_may_have_a_unit():
@@ -154,7 +154,7 @@ def test_a_shortfall_has_a_note_and_exits_3(bipolar, size, line, note, quick_log
     bp.save(solved("He", "1^1S", size), "a.json")
     bp.save(solved("He", "2^1P", size), "b.json")
     run, record = bipolar(*line.split()), json.loads(bipolar(*line.split(), "--json").stdout)
-    assert run.returncode == 3 and note in run.stdout and "1^1S" in run.stdout
+    assert run.returncode == 3 and note in in_one_line(run.stdout) and "1^1S" in run.stdout
     assert record["converged"] is False and note in record["notes"][-1]
     assert record["subject"]["system"]["name"] == "He"
 

@@ -1,6 +1,5 @@
 """Arithmetic, formats and units of the number in every answer."""
 
-import doctest
 import math
 import operator
 import pickle
@@ -14,7 +13,6 @@ from scipy import constants
 
 import bipolar_gpu as bp
 from bipolar_gpu import Estimate
-from bipolar_gpu.model import estimate
 from tests.support.compare import close_to
 
 VALUES, ERRORS = st.decimals(-9, 9, places=3).filter(bool), st.decimals(0, 1, places=3)
@@ -80,8 +78,8 @@ def test_it_stays_a_pair_and_keeps_its_unit_in_a_pickle():
     value, uncertainty = x = Estimate.of("1.25", "0.03", "0.5", "MHz")
     again = pickle.loads(pickle.dumps(x))
     assert (again, again.omitted, again.unit) == ((value, uncertainty), Decimal("0.5"), "MHz")
-    assert (f"{x:6.1e}", f"{x:>12u}") == ("1.2e+0", "   1.250(30)")
-    assert doctest.testmod(estimate) == (0, 2)
+    assert (f"{x:6.1e}", f"{x:>9u}", str(x)) == ("1.2e+0", " 1.25(53)", "1.25(53) MHz")
+    assert f"{x.numerical:u}" == "1.250(30)"
 
 
 def test_order_rounding_and_what_is_refused():

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, strategies as st
 
 import bipolar_gpu as bp
-from bipolar_gpu.model.numbers import backed, backed_with_error
+from bipolar_gpu.model.numbers import concise
+from tests.support.printed import numbers_after
 
 
 def test_masses_stay_exact():
@@ -14,13 +15,11 @@ def test_masses_stay_exact():
 
 
 @given(digits=st.integers(-(10**25), 10**25), error=st.integers(1, 99), place=st.integers(5, 22))
-def test_a_printed_digit_is_the_same_throughout_the_uncertainty(digits, error, place):
+def test_the_brackets_cover_the_uncertainty_and_little_more(digits, error, place):
     value, uncertainty = Decimal(f"{digits}e-24"), Decimal(f"{error}e-{place}")
-    if not (text := backed(value, uncertainty)).startswith("about"):
-        half = Fraction(10) ** Decimal(text).as_tuple().exponent / 2
-        assert abs(Fraction(text) - Fraction(value)) + Fraction(uncertainty) <= half
-        printed = Fraction(backed_with_error(value, uncertainty)[1])
-        assert abs(Fraction(text) - Fraction(value)) + Fraction(uncertainty) <= printed
+    printed, brackets = numbers_after(concise(value, uncertainty))
+    assert abs(printed - Fraction(value)) + Fraction(uncertainty) <= brackets
+    assert brackets <= Fraction(uncertainty) * Fraction(11, 10)
 
 
 def test_the_callers_decimal_context_does_not_matter():

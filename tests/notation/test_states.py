@@ -7,6 +7,7 @@ from bipolar_gpu.notation.problems import read_resonant
 from bipolar_gpu.notation.states import describe_state, other_reading, parse_state
 from bipolar_gpu.notation.systems import named_system
 from tests.support.compare import close_to
+from tests.support.printed import in_one_line
 
 HELIUM = named_system("He")
 SINGLET, TRIPLET = "symmetric", "antisymmetric"
@@ -102,6 +103,6 @@ def test_a_configuration_in_the_continuum_gives_a_resonance_its_symmetry():
 
 def test_a_bare_pair_of_a_muonic_molecule_points_out_its_other_reading(bipolar):
     run = bipolar("solve", "dtmu", "(2,0)", "--size", 30)
-    assert "read as v=2,L=0" in run.stdout and "give v=0,L=2" in run.stdout
+    assert "read as v=2,L=0" in run.stdout and "give v=0,L=2" in in_one_line(run.stdout)
     for system, label in (("dtmu", "v=2,L=0"), ("dtmu", "(1,1)"), ("H2+", "(2,0)")):
         assert not other_reading(label, named_system(system))

@@ -54,7 +54,7 @@ def test_lines_as_json_csv_and_latex(bipolar, he):
     assert record["levels"][0]["lifetime"] is None and record["levels"][4]["lifetime_complete"]
     assert bipolar("lines", he, "-o", "a.tex").returncode == 0
     body = [row for row in Path("a.tex").read_text().splitlines() if row.endswith(r"\\")]
-    assert len(body) == 12 + 22 and {row.count("&") for row in body} == {6}
+    assert len(body) == 12 + 22 and {row.count("&") for row in body} == {5, 6}
     assert all(row.count("$") % 2 == 0 and "+-" not in row for row in body)
 
 
@@ -146,7 +146,8 @@ def test_bad_input(bipolar, he, arguments, cause):
     ("value", "uncertainty", "text"),
     [
         ("-2.9033045577", "1.3e-7", "-2.90330456(14)"),
-        ("1798298123", "51", "1.798298123(51)e9"),
+        ("1798298123", "51", "1798298123(51)"),
+        ("1798298123", "510", "1.79829812(52)e9"),
         ("9.79715904e-8", "4.0e-15", "9.79715904(40)e-8"),
         ("42", "0", "42"),
     ],

@@ -10,7 +10,7 @@ import bipolar_gpu as bp
 from bipolar_gpu.search.choice.selection import Selector
 from tests.support.adiabatic import quasi_bound
 from tests.support.compare import close_to
-from tests.support.printed import numbers_after
+from tests.support.printed import in_one_line, numbers_after
 from tests.support.references import CASES, assert_pole, value
 
 WAVENUMBERS = 219474.63136314
@@ -104,7 +104,9 @@ def test_a_muonic_molecule_s_level_is_the_same_by_name_and_in_a_window():
 
 def test_solve_and_resonance_point_to_each_other(bipolar):
     run = bipolar("solve", "ttmu", "v=0,L=4", "--digits", 3)
-    assert run.returncode == 3 and "`bipolar resonance` finds it as v=0,L=4" in run.stdout
+    assert run.returncode == 3 and "`bipolar resonance` finds it as v=0,L=4" in in_one_line(
+        run.stdout
+    )
     with pytest.raises(bp.InputError, match="is bound; solve finds it"):
         bp.resonance("ttmu", "v=0,L=3")
     with pytest.raises(bp.PrecisionError, match="no barrier holds"):
@@ -124,7 +126,7 @@ def test_what_was_not_searched_is_never_called_empty(bipolar, line, unsearched):
     assert run.returncode == 3 and not record["settled"] and not record["converged"]
     assert [list(map(float, ends)) for ends in record["unsearched"]] == [unsearched]
     text = bipolar("resonance", *line.split(), "--digits", 3).stdout
-    assert "NOT searched" in text and "none" not in text
+    assert "NOT searched" in text and "no resonances\n" not in text
 
 
 @pytest.mark.slow

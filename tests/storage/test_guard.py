@@ -53,9 +53,9 @@ COMMANDS = {
 CALLS = {
     "resume": (bp.resume, set(SAMPLES)),
     "levels": (lambda x: bp.levels(resume=x), TABLE),
-    "lines": (bp.lines, TABLE),
+    "lines": (bp.lines, TABLE | {"system"}),
     "take": (lambda x: bp.take(x, 0), TABLE),
-    "write_table": (lambda x: bp.write_table(x, "new.csv"), TABLE | {"lines"}),
+    "write_table": (lambda x: bp.write_table(x, "new.csv"), {*SAMPLES, "lines", "answer"}),
     "properties": (bp.properties, STATE),
     "corrections": (bp.corrections, STATE),
     "hyperfine": (bp.hyperfine, STATE),
@@ -66,7 +66,7 @@ CALLS = {
     "wavefunction": (lambda x: bp.wavefunction(x, [[1, 0, 0]], [[0, 1, 0]]), BOUND),
     "pair_distribution": (lambda x: bp.pair_distribution(x, "21"), BOUND),
     "export_matrices": (lambda x: bp.export_matrices(x, "new.npz"), BOUND),
-    "plot": (bp.plot, {*SAMPLES, "lines"}),
+    "plot": (bp.plot, {*SAMPLES, "lines", "system"}),
     "scan": (bp.scan, {"jobs"}),
     "solve": (lambda x: bp.solve(x, "1^1S"), set()),
 }

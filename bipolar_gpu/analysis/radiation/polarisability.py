@@ -22,7 +22,7 @@ from ...solvers.solved import Solved
 from ..symmetries import for_responses, reached_by_dipole
 
 
-def _shares(L: int, other: int) -> tuple[Fraction, Fraction]:
+def _weights(L: int, other: int) -> tuple[Fraction, Fraction]:
     """Return the weights of the sum over states of L = `other`, in the scalar and tensor parts."""
     scalar = Fraction(1, 3 * (2 * L + 1))
     stretched = {  # the squared 3j symbol of D_z at M = L
@@ -61,10 +61,10 @@ def polarisability_of(
         for (state, through), w in product(zip(states, sums, strict=True), signs * any(charges)):
             report(f"the sum over the states of L = {state.L}")
             value, error = through.sum(w, tolerance, limit)
-            for part, share in enumerate(_shares(L, state.L)):
-                if share := 2 * share / len(signs):
-                    totals[part] += share * value
-                    errors[part] += abs(share) * error
+            for part, weight in enumerate(_weights(L, state.L)):
+                if weight := 2 * weight / len(signs):
+                    totals[part] += weight * value
+                    errors[part] += abs(weight) * error
         found = Polarisability(*totals[0].estimate(errors[0]))
         found.tensor = totals[1].estimate(errors[1])
         atomic = Fraction(2 * L * max(2 * L - 1, 0), 3)

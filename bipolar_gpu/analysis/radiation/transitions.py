@@ -68,10 +68,12 @@ def _strengths(
     rate = multipole.emission(upper.state) * energy**power * length
     strengths = length, absorbing * length, absorbing * velocity / gap**2, rate
     # The gap's own error converges with the elements'; that of the shifts does not.
-    share = float(photon.best.uncertainty / photon.best.value) * (photon.best is not photon.plain)
+    relative = float(photon.best.uncertainty / photon.best.value) * (
+        photon.best is not photon.plain
+    )
     found, keys = {}, (*multipole.keys, "einstein_a")
     for key, x, p in zip(keys, strengths, (0, power - 2, power - 2, power), strict=True):
-        error = x.best * ((1 + share) ** p - 1) + constants.alpha_error(x.best, p) * (x is rate)
+        error = x.best * ((1 + relative) ** p - 1) + constants.alpha_error(x.best, p) * (x is rate)
         found[key] = x.estimate(error).lacking(photon.omitted(x.best, p))
     if multipole is E1:
         found |= dict(zip(_FORBIDDEN, found.values(), strict=True))

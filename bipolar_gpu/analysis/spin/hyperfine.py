@@ -133,8 +133,8 @@ def _labelled(level: SpinLevel, shift: Estimate, omitted: float, **more: float) 
     return Record(keys | more | {"shift_MHz": shift.lacking(left_out), "omitted_MHz": left_out})
 
 
-def _binding_share(multiplet: Multiplet) -> float:
-    """Return the share by which binding and shielding may each change a g factor.
+def _binding_effect(multiplet: Multiplet) -> float:
+    """Return the relative change that binding and shielding may each make in a g factor.
 
     In a 1s orbit, the first is (Z alpha)^2 / 3.
     """
@@ -148,7 +148,7 @@ def _levels(multiplet: Multiplet, moment: np.ndarray) -> Iterator[dict[str, Any]
 
     centroid, errors = multiplet.centroid, multiplet.data_error(varied)
     factors = [zeeman.g_factor(level, moment) for level in multiplet.levels]
-    omitted = 2 * _binding_share(multiplet) * max(abs(g.best) for g in factors)
+    omitted = 2 * _binding_effect(multiplet) * max(abs(g.best) for g in factors)
     for level, g, error in zip(multiplet.levels, factors, errors, strict=True):
         shift, omitted_g = (
             in_megahertz(level.energy - centroid, level.error),
@@ -167,7 +167,7 @@ def _sublevels(multiplet: Multiplet, moment: np.ndarray, tesla: float) -> Iterat
     places = {level: n for n, level in enumerate(multiplet.levels)}
     largest = abs(moment[0]).max() / np.sqrt(2 * multiplet.F.min() + 1)
     omitted = max(x.omitted for x in multiplet.levels) + factor * field**2
-    omitted += _binding_share(multiplet) * min(largest, 1) * field
+    omitted += _binding_effect(multiplet) * min(largest, 1) * field
     unit_error = field * constants.MOMENT_ERROR
     error = max(x.error for x in multiplet.levels) + unit_error
 

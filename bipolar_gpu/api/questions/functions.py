@@ -12,6 +12,7 @@ from ...model.numbers import Number
 from ...model.result import Result
 from ...notation.constants import read_field
 from ...notation.moments import Given, Moments
+from ...notation.selections import Range
 from ...storage.disk import FilePath, check_writable, replacing
 from ...storage.results import Saved, as_result, as_saved
 from ..matrices import build_matrices
@@ -39,7 +40,7 @@ def wavefunction(
 
     Example:
         >>> print(f"{abs(bp.wavefunction('He 1^1S', [1, 0, 0], [0, 1, 0])):.3f}")
-        0.054
+        0.050
     """
     from ...analysis.structure.wavefunction import values_at
 
@@ -127,7 +128,10 @@ def plot(
     spins: Given = None,
     moments: Given = None,
     quadrupoles: Given = None,
-    **selection: Any,
+    L: Range | None = None,
+    roots: Range | None = None,
+    n: int | None = None,
+    between: tuple[Number, Number] | str | None = None,
 ) -> Any:
     """Draw a result, and return the matplotlib figure.
 
@@ -138,7 +142,7 @@ def plot(
         source: A result, the path of a saved one, or a name such as "He 2^3P" or "HD+".
         path: A .png, .pdf or .svg file to write.
         field: With this, a state gives its sublevels up to so many tesla, or as far as "5mT".
-        **selection: With a system alone, the arguments of `lines`, such as `n` and `between`.
+        between: Two photon energies or wavelengths, between which the lines are drawn.
 
     Example:
         >>> figure = bp.plot("He 1^1S", "helium.png", digits=6)
@@ -152,7 +156,10 @@ def plot(
         raise InputError("the field is 0; give the one at which the plot is to end")
     if given.are_given and not tesla:
         raise InputError("spins matter only to a plot of sublevels; give a field too")
-    selection = {key: x for key, x in selection.items() if x is not None and x is not False}
+    selection = {"L": L, "roots": roots, "n": n, "between": between}
+    selection = {key: x for key, x in selection.items() if x is not None}
+    if tesla and selection:
+        raise InputError(f"a plot of sublevels is of one state; leave {', '.join(selection)} out")
     found = solved(read_states(source, 1), digits)[0] if tesla else None
     draw(figure, found or _to_draw(source, digits, selection), path, tesla, given)
     return figure

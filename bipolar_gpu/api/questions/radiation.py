@@ -16,7 +16,6 @@ from ...model.progress import as_text, listening
 from ...notation.constants import read_alpha
 from ...notation.energies import read_energy
 from ...notation.moments import Given, Moments
-from ...reports.report import size_text
 from ...storage.ledger import Subject
 from ...storage.results import as_result
 from ..naming import Label, Source, read_states
@@ -24,8 +23,7 @@ from ..sufficing import Goal, answered, bound_state
 
 _FOR_DIGITS = 24  # of the state, at most, if a polarisability's own digits are asked for
 _SHORT = (
-    "{}: the uncertainty is {}. A polarisability has fewer digits than its state, so solve the "
-    "state further."
+    "{}: it has {}. A polarisability has fewer digits than its state, so solve the state further."
 )
 
 
@@ -126,7 +124,9 @@ def polarisability(
         if aimed.uncertainty <= (aimed.omitted or 0):
             return found
         lack = f"{digits} digits were not reached" if is_asked else "No digit is known"
-        return found.noting(shortfalls=[_SHORT.format(lack, size_text(aimed.uncertainty))])
+        error = aimed.uncertainty
+        has = f"an uncertainty of {error:.1e}" if error.is_finite() else "no estimate of its error"
+        return found.noting(shortfalls=[_SHORT.format(lack, has)])
 
     # Unless digits are asked for, it is enough to know it as well as relativity leaves it.
     tolerance = 10.0**-digits if is_asked else constants.ALPHA**2

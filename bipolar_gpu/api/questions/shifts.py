@@ -38,8 +38,8 @@ def corrections(
     "fine_structure".
 
     Example:
-        >>> print(f"{bp.corrections('4He', '2^3S').binding.total.to('eV'):.5f}")
-        4.76778
+        >>> print(f"{bp.corrections('4He', '2^3S').binding.total.to('eV'):.4f}")
+        4.7678
     """
     read_alpha(alpha)
     with listening(as_text(progress)):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...analysis.radiation.linelist import lines_of
+from ...analysis.shifts.scope import Radii
 from ...model.arguments import documented
 from ...model.errors import InputError
 from ...model.estimate import Estimate
@@ -16,6 +17,8 @@ from ...model.result import Interrupted, Result
 from ...model.state import State
 from ...model.system import System
 from ...notation.energies import read_window
+from ...notation.selections import Range
+from ...storage.disk import FilePath
 from ...storage.results import as_result
 from ..levels import levels
 from ..naming import Label, Source, read_table
@@ -38,21 +41,29 @@ def lines(
     table: Source,
     *,
     between: tuple[Number, Number] | str | None = None,
+    L: Range | None = None,
+    roots: Range | None = None,
+    n: int | None = None,
+    parity: str | None = None,
+    exchange: str | None = None,
+    corrected: bool = False,
+    radius: Radii = None,
+    alpha: Number | None = None,
     digits: int | None = None,
+    save: FilePath | None = None,
     device: str | None = None,
     threads: int | None = None,
     progress: Callable[[str], None] | None = None,
-    **selection: Any,
 ) -> LineList:
     """Return every E1 and E2 line between a table's levels, with lifetimes and branching ratios.
 
     Args:
         table: What `levels` returned, or the path of a saved table; or a system, whose levels are
-            then solved far enough for their rates.
+            then selected as by `levels`, and solved far enough for their rates.
         between: Two photon energies or wavelengths in vacuum, as "400nm,700nm". Only the lines
             between them are listed, while the lifetimes count all.
         digits: The digits of the energies to solve to, in place of those that the rates need.
-        **selection: With a system, the arguments of `levels`, such as `n`, `L` and `corrected`.
+        save: The file for the table that is solved, and for checkpoints before it.
 
     Example:
         >>> found = bp.lines("He", n=2)
@@ -64,21 +75,24 @@ def lines(
         low, high = window = tuple(end.hartree for end in read_window(between))
         if low < 0:
             raise InputError("a photon's energy is not negative; give a window as 400nm,700nm")
-    options = {key: x for key, x in selection.items() if x is not None and x is not False}
-    if isinstance(source, Levels) and options:
+    options: dict[str, Any] = {"L": L, "roots": roots, "n": n, "parity": parity}
+    options |= {"exchange": exchange, "corrected": corrected or None}
+    options |= {"radius": radius, "alpha": alpha}
+    if isinstance(source, Levels) and (given := [k for k, x in options.items() if x is not None]):
+        raise InputError(f"a table has its own levels; give {', '.join(given)} only with a system")
+    if isinstance(source, Levels) and save is not None and digits is None:
         raise InputError(
-            f"a table has its own levels; give {', '.join(options)} only with a system"
+            "this table is not solved again, so there is nothing to save; leave it out"
         )
 
     def answer_at(own: int | None) -> LineList:
         nonlocal source
-        means = {"digits": own, "device": device, "threads": threads}
+        means: dict[str, Any] = {"digits": own, "save": save, "device": device, "threads": threads}
         try:
             if isinstance(source, System):
-                source = levels(source, **options, **means)  # type: ignore[arg-type]
-            elif own:
-                kept = {key: options.get(key) for key in ("save", "scheduler")}
-                source = levels(resume=source, **kept, **means)  # type: ignore[arg-type]
+                source = levels(source, **options, **means)
+            elif own is not None:
+                source = levels(resume=source, **means)
         except Interrupted:
             raise KeyboardInterrupt from None
         found = lines_of(source, device, threads)

@@ -31,7 +31,10 @@ class ScanReport(Report[Scan]):
 
     def __init__(self, answer: Scan) -> None:
         super().__init__(answer)
-        self.title, self.data = f"A scan of {len(answer)} rows", {"jobs": list(answer)}
+        self.title, self.data = (
+            f"A scan with {len(answer)} row{'s' * (len(answer) != 1)}",
+            {"jobs": list(answer)},
+        )
 
     @property
     def notes(self) -> list[str]:
