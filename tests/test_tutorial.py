@@ -1,7 +1,6 @@
 """The tutorial's commands run, and print the numbers that it shows."""
 
 import re
-from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from tests.support.references import assert_brackets, assert_covers, value
 
 DOCS = Path(__file__).parents[1] / "docs"
 TUTORIAL = (DOCS / "tutorial.md").read_text(encoding="utf-8")
-ROW = re.compile(r"(\S+(?: \S+)*) {2,}(-?\d[\d.]*(?:[eE][-+]\d+)?)(?= |$)")
+ROW = re.compile(r"(\S+(?: \S+)*) {2,}-?\d[\d.]*\(")
 
 
 def blocks(language, page=TUTORIAL):
@@ -22,14 +21,13 @@ def blocks(language, page=TUTORIAL):
 
 
 def assert_shown(line, output):
-    """A printed number has only backed digits, so two runs agree to the coarser one's last."""
+    """Two runs' values agree within their brackets, and those are of one size."""
     if not (row := ROW.match(line)):
         assert line in output
     else:
-        found = next(m for m in map(ROW.match, output.splitlines()) if m and m[1] == row[1])
-        shown, printed = Decimal(row[2]), Decimal(found[2])
-        last = max(number.as_tuple().exponent for number in (shown, printed))
-        assert abs(shown - printed) <= Decimal(10) ** last, line
+        shown, allowed, *_ = numbers_after(line, row[1])
+        printed, error, *_ = numbers_after(output, f"\n{row[1]}  ")
+        assert abs(shown - printed) <= allowed + error and error < 30 * allowed, line
 
 
 @pytest.mark.slow
@@ -60,8 +58,9 @@ def test_the_python_of_the_readme_and_of_its_numbers(capsys):
     assert_brackets(names["state"], "Li+_2_1P")
     rough = numbers_after(capsys.readouterr().out.splitlines()[1])[0]
     assert 0 < rough - Fraction(names["state"].energy) < 0.01
-    page = (DOCS / "python.md").read_text(encoding="utf-8").split("## Numbers")[1]
-    exec(blocks("python", page)[0], names)
+    page = (DOCS / "python.md").read_text(encoding="utf-8").split("## Answers")[1]
+    for script in blocks("python", page)[:2]:
+        exec(script, names)
     assert float(names["energy"].to("nm")) == close_to(1083.3, abs=0.5)
 
 

@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 import bipolar_gpu as bp
-from bipolar_gpu.analysis.radiation.transitions import transition
 from bipolar_gpu.analysis.shifts import corrections
 from bipolar_gpu.solvers import solved
 from bipolar_gpu.storage import ledger
@@ -38,13 +37,13 @@ def test_a_line_reuses_the_corrections_of_both_levels(computed, saved, tmp_path)
     """The S level of unlike nuclei has its particles renumbered on the way."""
     paths = [tmp_path / f"{L}.json" for L in (0, 1)]
     results = [bp.solve("HD+", f"v={L},L={L}", size=170, save=paths[L]) for L in (0, 1)]
-    expected = transition(*map(bp.load, paths), corrected=True)
+    expected = bp.transition(*map(bp.load, paths), corrected=True)
     levels = paths if saved else results
     for level in levels:
         bp.corrections(level)
         bp.hyperfine(level)
     computed.clear()
-    assert transition(*reversed(levels), corrected=True) == expected and not computed
+    assert bp.transition(*reversed(levels), corrected=True) == expected and not computed
     assert bp.corrections(levels[0], radius=[0, 0])["nuclear_size"].value == 0 and not computed
 
 

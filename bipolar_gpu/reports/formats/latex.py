@@ -18,7 +18,8 @@ _ESCAPED = {char: "\\" + char for char in "&%$#_{}"} | {
     "³": r"$^3$",
 }
 _TYPESET = {  # what a whole word is, and how it is set
-    r"(\d+)\^([13])([A-Z])([eo]?)": r"$\1\\,^\2\\mathrm{\3}^{\\mathrm{\4}}$",
+    r"(\d+)\^([13])([A-Z])": r"$\1\\,^\2\\mathrm{\3}$",
+    r"(\d+)\^([13])([A-Z])([eo])": r"$\1\\,^\2\\mathrm{\3}^{\\mathrm{\4}}$",
     r"([-+]?\d[\d.()]*)e\+?(-?)0*(\d+)": r"$\1\\times 10^{\2\3}$",
     r"[-+]?\d+(\.\d+)?(\(\d+\))?|v=\d+,L=\d+": r"$\g<0>$",
     r"(\(?[a-z]+)\^(-?\d)(\)?)": r"\1$^{\2}$\3",
@@ -32,8 +33,8 @@ def _escaped(text: str) -> str:
 
 def _word(word: str) -> str:
     for pattern, typeset in _TYPESET.items():
-        if match := re.fullmatch(pattern, word):
-            return match.expand(typeset)
+        if match := re.fullmatch(pattern, word.removesuffix(",")):
+            return match.expand(typeset) + "," * word.endswith(",")
     return _escaped(word)
 
 

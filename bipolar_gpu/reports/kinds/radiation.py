@@ -75,9 +75,11 @@ class TransitionReport(OfStates[Transition]):
         energy = whole_of(line, "_MHz") if self._is_corrected else line["energy"]
         rows = {"Frequency": [str(in_hertz(energy))]}
         if energy.error < float(energy) / 2:
-            vacuum, air = energy.to("nm"), line.get("total_air_nm", line.get("wavelength_air_nm"))
+            names = ("total", "partial_total") if self._is_corrected else ("wavelength",)
+            airs = [str(line[key]) for name in names if (key := f"{name}_air_nm") in line]
+            vacuum = energy.to("nm")
             vacuum = vacuum.to("um") if vacuum.value > _INFRARED else vacuum
-            rows["Wavelength"] = [f"{vacuum} in vacuum", *([str(air)] if air else [])]
+            rows["Wavelength"] = [f"{vacuum} in vacuum", *airs]
         rows |= {"Wave number": [str(energy.to("cm^-1"))], "Energy": [str(energy.to("eV"))]}
         if energy.to("eV").value > _X_RAYS:
             first = "Energy"

@@ -113,7 +113,7 @@ class ResonanceReport(_OfPoles[Resonance]):
 
 
 class WindowReport(_OfPoles[Resonances]):
-    more = "all that is known of each"
+    more = "each resonance in full"
 
     @property
     def title(self) -> str:  # type: ignore[override]

@@ -114,7 +114,7 @@ class StateReport(Report[Result]):
 
 
 class RootsReport(Report[Roots]):
-    legend, more, orders = NUMERICAL, "all that is known of each root", "non-relativistic"
+    legend, more, orders = NUMERICAL, "each root in full", "non-relativistic"
 
     def __init__(self, answer: Roots) -> None:
         super().__init__(answer)
