@@ -14,7 +14,7 @@ from ..model.estimate import Estimate
 from ..model.findings import estimates_in
 from ..model.notes import Kind, of_kind
 from ..model.numbers import whole
-from ..model.progress import within
+from ..model.progress import Listener, listening, within
 from ..model.result import Interrupted, Result
 from ..reports.subject import name_of, title_of
 from ..reports.views import report_of
@@ -46,6 +46,9 @@ class Goal(NamedTuple):
     matter: Callable[[Any], Iterable[tuple[str, Estimate]]] = _with_omissions
     first: int = DEFAULT_DIGITS
     last: int = 20
+
+
+_USUAL = Goal()
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -111,14 +114,16 @@ def answered(
     question: Callable[[list[Subject]], A],
     wanted: Sequence[Subject | Named],
     digits: int | None,
-    goal: Goal | None = None,
-    **means: Any,
+    device: str | None = None,
+    threads: int | None = None,
+    listener: Listener | None = None,
+    goal: Goal = _USUAL,
 ) -> A:
     """Return the answer to a question about some states, whose energies get `digits` if given.
 
     Otherwise a result stays as it is, and a bound state that is only named is solved far enough.
     """
-    states = list(wanted)
+    states, means = list(wanted), {"device": device, "threads": threads}
     free = [n for n, each in enumerate(wanted) if isinstance(each, Named) and not each.is_resonance]
 
     def answer_at(own: int | None) -> A:
@@ -133,7 +138,8 @@ def answered(
         answer.noting(shortfalls=(f"{name_of(x)} lacks its {x.digits} digits." for x in short))
         return answer if answer.states else answer.about(*found)
 
-    return far_enough(answer_at, goal or Goal()) if free and digits is None else answer_at(digits)
+    with listening(listener):
+        return far_enough(answer_at, goal) if free and digits is None else answer_at(digits)
 
 
 def bound_state(source: Any) -> list[Subject | Named]:

@@ -1,4 +1,4 @@
-"""What every command does around its one call: progress, early ends, and showing the answer."""
+"""What every command has around its one call: options, progress, early ends, and its answer."""
 
 import contextlib
 import functools
@@ -8,12 +8,12 @@ from typing import Any
 
 import typer
 
-from ..model.errors import BipolarError
+from ..model.errors import BipolarError, InputError
 from ..model.numbers import printable
 from .console import BAD_INPUT, FELL_SHORT, complain, showing_progress
-from .options import All, Json, Output
+from .options import SHARED
 
-_SHOWING = {"output": (Output, None), "everything": (All, False), "json": (Json, False)}
+Command = Callable[..., Any]
 
 
 class EndedEarly(BipolarError):
@@ -43,7 +43,13 @@ def print_written(*paths: object) -> None:
         print(f"Wrote {printable(path)}")
 
 
-def show(found: Any, output: str | None, everything: bool, json: bool, spins: Any = None) -> None:
+def show(
+    found: Any,
+    output: str | None = None,
+    everything: bool = False,
+    json: bool = False,
+    spins: Any = None,
+) -> None:
     """Print an answer or a report. Any file comes after that, so a failed write loses nothing."""
     from ..reports.report import Report
     from ..reports.views import as_text, report_of
@@ -56,11 +62,43 @@ def show(found: Any, output: str | None, everything: bool, json: bool, spins: An
         print_written(*(() if json else names))
 
 
-def _status(found: Any, _: dict[str, Any]) -> int:
-    return 0 if getattr(found, "converged", True) else FELL_SHORT
+def named(words: list[str], options: dict[str, Any]) -> list[Any]:
+    """Return a question's words. Any masses and charges, which are taken out of the options,
+    replace those of a name or stand for one."""
+    particles = options.pop("masses", None), options.pop("charges", None)
+    if particles == (None, None):
+        return words
+    from ..notation.problems import read_system
+
+    for count in range(1, len(words) + 1):
+        with contextlib.suppress(InputError):
+            read_system(name := " ".join(words[:count]), None, None)
+            break
+    else:
+        return [read_system(None, *particles), *words]
+    return [read_system(name, *particles), *words[count:]]
 
 
-def _outcome(command: Callable[..., Any], arguments: dict[str, Any]) -> tuple[Any, int]:
+def taking(names: str, **own: inspect.Parameter) -> Callable[[Command], Command]:
+    """Make a command with these options, each of which is a shared one unless it is its `own`.
+
+    The function gets, as keywords, those that were given or have a default.
+    """
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(**arguments: Any) -> None:
+            command(**{key: x for key, x in arguments.items() if x not in (None, [])})
+
+        listed = [(SHARED | own)[name].replace(name=name) for name in names.split()]
+        run.__signature__ = inspect.Signature(listed)  # type: ignore[attr-defined]
+        run.__annotations__ = {each.name: each.annotation for each in listed}
+        return run
+
+    return decorate
+
+
+def _outcome(command: Command, arguments: dict[str, Any]) -> tuple[Any, int]:
     """Return a command's answer; or what it had found when it ended early, with an exit status."""
     from ..model.result import Interrupted, NotSaved
 
@@ -73,38 +111,32 @@ def _outcome(command: Callable[..., Any], arguments: dict[str, Any]) -> tuple[An
         return error.result, BAD_INPUT if isinstance(error, NotSaved) else FELL_SHORT
 
 
-def answering(status: Callable[[Any, dict[str, Any]], int] = _status) -> Callable:
-    """Make a command of a function that returns an answer, with the options -o, --all and --json.
+def _status(found: Any, _: dict[str, Any]) -> int:
+    return 0 if getattr(found, "converged", True) else FELL_SHORT
 
-    `status` gives the exit status, from the answer and the arguments. A function that has an
-    `output` of its own checks that itself.
+
+def answering(
+    names: str, status: Callable[[Any, dict[str, Any]], int] = _status, **own: inspect.Parameter
+) -> Callable[[Command], Command]:
+    """Make a command, as `taking` does, of a function that returns an answer, and show that.
+
+    It also has -o, --all and --json. `status` gives the exit status, from the answer and the
+    arguments. A function with its own `output` is given that to check; it may be ExoMol's.
     """
 
-    def decorate(command: Callable[..., Any]) -> Callable[..., None]:
-        own = inspect.signature(command).parameters
-
+    def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def run(everything: bool, json: bool, **arguments: Any) -> None:
-            output = arguments["output"] if "output" in own else arguments.pop("output")
+            output, spins = arguments.get("output"), arguments.get("spins")
             with working():
-                if output is not None and "output" not in own:
+                if "output" not in own and arguments.pop("output", None) is not None:
                     from ..reports.writing import targets
 
-                    targets(output, keep=[arguments.get("save")])
+                    targets(str(output), keep=[arguments.get("save")])
                 found, early = _outcome(command, arguments)
-            spins = arguments.get("spins") if "output" in own else None  # for ExoMol's files
-            show(found, output, everything, json, spins)
+            show(found, output, everything, json, spins if "output" in own else None)
             raise typer.Exit(early or status(found, arguments))
 
-        added = [
-            inspect.Parameter(
-                name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind
-            )
-            for name, (kind, default) in _SHOWING.items()
-            if name not in own
-        ]
-        run.__signature__ = inspect.Signature([*own.values(), *added])  # type: ignore[attr-defined]
-        run.__annotations__ = {each.name: each.annotation for each in (*own.values(), *added)}
-        return run
+        return taking(f"{names} output everything json", **own)(run)
 
     return decorate

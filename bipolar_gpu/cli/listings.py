@@ -1,13 +1,12 @@
 """`bipolar systems` and `bipolar devices`."""
 
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 from .answering import answering
+from .options import option
 
 
-@answering()
+@answering("")
 def systems() -> Any:
     """List the named systems and their masses."""
     from ..model.constants import SOURCE
@@ -23,12 +22,13 @@ def systems() -> Any:
     return Listing({"source": SOURCE, "systems": listed}, Section(rows, header))
 
 
-@answering()
-def devices(
-    size: Annotated[
-        int, typer.Option(min=1, max=10**6, help="Explain what auto picks for this many functions.")
-    ] = 2400,
-) -> Any:
+@answering(
+    "size",
+    size=option(
+        int, "Explain auto's pick for this many functions.", default=2400, min=1, max=10**6
+    ),
+)
+def devices(size: int) -> Any:
     """List the devices, and why any cannot be used."""
     from ..backends import dispatch, inventory
     from ..reports.report import Listing, Section

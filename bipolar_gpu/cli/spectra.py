@@ -1,125 +1,73 @@
 """`bipolar levels`, `bipolar lines` and `bipolar take`: whole spectra."""
 
-from typing import Annotated, Any
+from collections.abc import Sequence
+from typing import Any
 
 import typer
 
 import bipolar_gpu as bp
 
 from ..model.errors import InputError
-from . import options
-from .answering import answering, show, working
+from .answering import answering, named, show, taking, working
 from .console import FELL_SHORT
-from .options import All, Alpha, Device, Json, Radius, Threads, given, named
+from .options import MEANS, NAMED, option, output, words
+
+_SELECTION = "L roots n parity exchange corrected radius alpha"
 
 
-@answering()
-def levels(
-    words: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="[SYSTEM]", help="H2+, HD+, He, 7Li+, dtmu, ..."),
-    ] = None,
-    masses: options.Masses = None,
-    charges: options.Charges = None,
-    screening: options.Screening = None,
-    L: options.Ls = None,
-    roots: options.Roots = None,
-    n: options.Shell = None,
-    parity: options.Parities = None,
-    exchange: options.Exchanges = None,
-    digits: Annotated[
-        int | None, typer.Option(help="Digits of each |E| to reach; by default 12.")
-    ] = None,
-    max_size: Annotated[
-        int | None, typer.Option(help="Give up at this many functions; by default 8000.")
-    ] = None,
-    corrected: options.Corrected = False,
-    radius: Radius = None,
-    alpha: Alpha = None,
-    seed: options.Seed = None,
-    scheduler: options.Scheduler = None,
-    device: Device = None,
-    threads: Threads = None,
-    save: options.Save = None,
-    resume: options.Resume = None,
-) -> Any:
+@answering(
+    f"words {_SELECTION} {NAMED} screening max_size seed scheduler {MEANS} save resume",
+    words=words("[SYSTEM]", "H2+, HD+, He, 7Li+, dtmu, ...", required=False),
+    digits=option(int, "Digits of each |E| to reach; by default 12."),
+    max_size=option(int, "Give up at this many functions; by default 8000."),
+)
+def levels(words: Sequence[str] = (), **options: Any) -> Any:
     """Compute a system's bound levels, with one basis for each symmetry.
 
     Exits with 3 if a level lacks its digits, if one may be missing, or if there is none.
     """
-    chosen, system = given(locals()), None
-    chosen.setdefault("save", resume)
     from ..notation.problems import read_system
 
     if words and words[0].lower().endswith(".json"):
         raise InputError("that is a file, and no system; to go on from a table, give --resume")
-    if resume is None or words or masses or charges:
-        system = read_system(" ".join(words or ()) or None, masses, charges)
-    return bp.levels(system, **chosen)
+    problem = " ".join(words) or None, options.pop("masses", None), options.pop("charges", None)
+    options.setdefault("save", options.get("resume"))
+    is_named = "resume" not in options or any(problem)
+    return bp.levels(read_system(*problem) if is_named else None, **options)
 
 
-@answering()
+@answering(
+    f"words between {_SELECTION} {NAMED} save spins {MEANS}",
+    words=words("FILE | SYSTEM", "A table of levels --save, or a name as He.", required=False),
+    save=option(str, "Write the table that is solved, as levels does.", metavar="FILE"),
+    spins=option(str, "For ExoMol's degeneracies, as 1/2,1,1/2; by default known."),
+    output=output("A .csv, .tex or .json; or ExoMol's .states."),
+)
 def lines(
-    words: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="FILE | SYSTEM", help="A table of levels --save, or a name as He."),
-    ] = None,
-    between: options.Window = None,
-    masses: options.Masses = None,
-    charges: options.Charges = None,
-    L: options.Ls = None,
-    roots: options.Roots = None,
-    n: options.Shell = None,
-    parity: options.Parities = None,
-    exchange: options.Exchanges = None,
-    digits: options.Digits = None,
-    corrected: options.Corrected = False,
-    radius: Radius = None,
-    alpha: Alpha = None,
-    save: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Write a system's table, as levels does.")
-    ] = None,
-    spins: Annotated[
-        str | None, typer.Option(help="For ExoMol's degeneracies, as 1/2,1,1/2; by default known.")
-    ] = None,
-    device: Device = None,
-    threads: Threads = None,
-    output: Annotated[
-        str | None,
-        typer.Option(
-            "--output", "-o", metavar="PATH", help="A .csv, .tex or .json; or ExoMol's .states."
-        ),
-    ] = None,
+    words: Sequence[str] = (), output: str | None = None, spins: str | None = None, **options: Any
 ) -> Any:
     """Compute every E1 and E2 line of a system, with lifetimes and branching ratios.
 
     Exits with 3 if the table fell short, or if a basis is too small to judge its rates.
     """
-    chosen = given(locals(), "output", "spins")
     from ..api.naming import read_table
     from ..reports.writing import targets
 
-    table = read_table(named(words or [], masses, charges))
+    table = read_table(named(list(words), options))
     if output is not None or spins is not None:  # before any work
         system = table if isinstance(table, bp.System) else table.system
-        targets(output or ".csv", system, spins, keep=[save])
-    return bp.lines(table, **chosen)
+        targets(".csv" if output is None else output, system, spins, keep=[options.get("save")])
+    return bp.lines(table, **options)
 
 
+@taking(
+    "words save output everything json",
+    words=words("FILE LEVEL", "A table; and 2^3P, v=1,L=2 or a number #."),
+    save=option(str, "Write the level as solve would.", metavar="FILE"),
+    output=output("A .csv or .tex; any other ending is as for --save."),
+)
 def take(
-    words: Annotated[
-        list[str],
-        typer.Argument(metavar="FILE LEVEL", help="A table; and 2^3P, v=1,L=2 or a number #."),
-    ],
-    save: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Write the level as solve would.")
-    ] = None,
-    output: Annotated[
-        str | None,
-        typer.Option("--output", "-o", metavar="PATH", help="A .csv or .tex; or else as --save."),
-    ] = None,
-    everything: All = False,
-    json: Json = False,
+    words: list[str], save: str | None = None, output: str | None = None, **shown: bool
 ) -> None:
     """Take one level out of a table, as an ordinary result."""
     if len(words) < 2:
@@ -129,5 +77,5 @@ def take(
         result = bp.take(words[0], " ".join(words[1:]))
         for path in {save, None if is_table else output} - {None}:
             bp.save(result, str(path))
-    show(result, output if is_table else None, everything, json)
+    show(result, output if is_table else None, **shown)
     raise typer.Exit(0 if result.converged else FELL_SHORT)

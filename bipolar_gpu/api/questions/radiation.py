@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
 
 from ...analysis.radiation.polarisability import polarisability_of
 from ...analysis.radiation.transitions import Asked, line_between
@@ -12,7 +13,7 @@ from ...model.errors import InputError
 from ...model.estimate import Estimate
 from ...model.findings import Polarisability, Transition
 from ...model.numbers import Number, whole
-from ...model.progress import as_text, listening
+from ...model.progress import as_text
 from ...notation.constants import read_alpha
 from ...notation.energies import read_energy
 from ...notation.moments import Given, Moments
@@ -75,15 +76,11 @@ def transition(
         raise InputError(
             "radii, alpha and spins matter only to the corrected line; ask for that too"
         )
-    read_alpha(alpha)
-    with listening(as_text(progress)):
-        return answered(
-            lambda states: line_between(states, asked if corrected else None, device, threads),
-            read_states((a, b, c), 2),
-            digits,
-            device=device,
-            threads=threads,
-        )
+    read_alpha(alpha)  # before any work
+    question = partial(
+        line_between, asked=asked if corrected else None, device=device, threads=threads
+    )
+    return answered(question, read_states((a, b, c), 2), digits, device, threads, as_text(progress))
 
 
 def _aimed(found: Polarisability, tolerance: float) -> Estimate:
@@ -131,5 +128,4 @@ def polarisability(
     # Unless digits are asked for, it is enough to know it as well as relativity leaves it.
     tolerance = 10.0**-digits if is_asked else constants.ALPHA**2
     goal = Goal(lambda found: [("the polarisability", _aimed(found, tolerance))], last=_FOR_DIGITS)
-    with listening(as_text(progress)):
-        return answered(question, wanted, None, goal, device=device, threads=threads)
+    return answered(question, wanted, None, device, threads, as_text(progress), goal)

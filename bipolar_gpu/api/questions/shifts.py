@@ -10,9 +10,10 @@ from ...analysis.spin.hyperfine import spin_levels, with_multiplet
 from ...model.arguments import documented
 from ...model.findings import Hyperfine, IsotopeShift, Values
 from ...model.numbers import Number
-from ...model.progress import as_text, listening
+from ...model.progress import as_text
 from ...notation.constants import read_alpha, read_field
 from ...notation.moments import Given, Moments
+from ...storage.ledger import Subject
 from ..naming import Label, Source, read_states
 from ..sufficing import Goal, answered
 
@@ -41,15 +42,12 @@ def corrections(
         >>> print(f"{bp.corrections('4He', '2^3S').binding.total.to('eV'):.4f}")
         4.7678
     """
-    read_alpha(alpha)
-    with listening(as_text(progress)):
-        return answered(
-            lambda states: shifts_of(states[0], radius, alpha, device, threads).values,
-            read_states((source, level), 1),
-            digits,
-            device=device,
-            threads=threads,
-        )
+
+    def question(states: list[Subject]) -> Values:
+        return shifts_of(states[0], radius, alpha, device, threads).values
+
+    wanted, alpha = read_states((source, level), 1), read_alpha(alpha)
+    return answered(question, wanted, digits, device, threads, as_text(progress))
 
 
 @documented
@@ -84,17 +82,14 @@ def isotope_shift(
         >>> print(f"{bp.isotope_shift('4He', '3He', '2^3S').total_MHz.to('GHz'):.0f}")
         635
     """
-    read_alpha(alpha)
-    with listening(as_text(progress)):
-        return answered(
-            lambda states: shift_between(states, (radius, second_radius), alpha, device, threads),
-            read_states((first, second, level, upper), 2, 4),
-            digits,
-            # The radii's errors would hide that of the solve in the total.
-            Goal(lambda found: [("mass_shift_MHz", found["mass_shift_MHz"])]),
-            device=device,
-            threads=threads,
-        )
+
+    def question(states: list[Subject]) -> IsotopeShift:
+        return shift_between(states, (radius, second_radius), alpha, device, threads)
+
+    wanted, alpha = read_states((first, second, level, upper), 2, 4), read_alpha(alpha)
+    # In the total, the errors of the radii would hide that of the solve.
+    goal = Goal(lambda found: [("mass_shift_MHz", found["mass_shift_MHz"])])
+    return answered(question, wanted, digits, device, threads, as_text(progress), goal)
 
 
 @documented
@@ -125,14 +120,11 @@ def hyperfine(
         >>> print(f"{levels['F=1/2'].shift_MHz - levels['F=3/2'].shift_MHz:.0f}")
         6740
     """
-    read_alpha(alpha)
     work = partial(spin_levels, tesla=None if field is None else read_field(field))
     given = Moments(spins, moments, quadrupoles)
-    with listening(as_text(progress)):
-        return answered(
-            lambda states: with_multiplet(states[0], given, alpha, work, device, threads),
-            read_states((source, level), 1),
-            digits,
-            device=device,
-            threads=threads,
-        )
+
+    def question(states: list[Subject]) -> Hyperfine:
+        return with_multiplet(states[0], given, alpha, work, device, threads)
+
+    wanted, alpha = read_states((source, level), 1), read_alpha(alpha)
+    return answered(question, wanted, digits, device, threads, as_text(progress))

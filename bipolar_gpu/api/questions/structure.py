@@ -9,7 +9,8 @@ from ...model.errors import InputError
 from ...model.estimate import Estimate
 from ...model.findings import Certificate, Properties
 from ...model.numbers import whole
-from ...model.progress import as_part_done, as_text, listening
+from ...model.progress import as_part_done, as_text
+from ...storage.ledger import Subject
 from ...storage.results import as_result
 from ..naming import Label, Source, read_states
 from ..sufficing import Goal, answered, bound_state
@@ -50,15 +51,11 @@ def properties(
     """
     from ...analysis.structure.properties import properties_of
 
-    with listening(as_text(progress)):
-        return answered(
-            lambda states: properties_of(states[0], singular, device, threads),
-            read_states((source, level), 1),
-            digits,
-            Goal(_moments, first=14),
-            device=device,
-            threads=threads,
-        )
+    def question(states: list[Subject]) -> Properties:
+        return properties_of(states[0], singular, device, threads)
+
+    wanted, goal = read_states((source, level), 1), Goal(_moments, first=14)
+    return answered(question, wanted, digits, device, threads, as_text(progress), goal)
 
 
 @documented
@@ -93,10 +90,9 @@ def verify(
         raise InputError(
             "that size matters only to the lower bound; ask for that with --lower, or lower=True"
         )
-    with listening(as_part_done(progress)):
-        return answered(
-            lambda states: proved(as_result(states[0]), lower, lower_size, count),
-            wanted,
-            digits,
-            Goal(first=_FOR_LOWER) if lower else None,
-        )
+
+    def question(states: list[Subject]) -> Certificate:
+        return proved(as_result(states[0]), lower, lower_size, count)
+
+    goal = Goal(first=_FOR_LOWER) if lower else Goal()
+    return answered(question, wanted, digits, listener=as_part_done(progress), goal=goal)
