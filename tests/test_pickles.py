@@ -17,6 +17,8 @@ def test_every_kind_of_result(path):
     assert abs(saved["eigenpair"].energy - Decimal(-729) / 256) < 1e-25
     assert saved["matrices"].S.hi.shape == (1, 1)
     assert saved["polarisability"].value > 0 and saved["property"].value > 0
+    for answer in (x for x in saved.values() if isinstance(x, bp.Answer)):
+        assert repr(answer) and str(answer) and answer._repr_html_() and answer.to_dict()
     if "resonance" in saved:
         assert_pole(bp.resume(saved["resonance"], digits=6), "He_2s2_1S")
         assert bp.resume(saved["window"], digits=4).converged

@@ -3,7 +3,17 @@
 from ..model.errors import InputError
 from ..model.potential import MAX_L
 from ..model.state import State
+from ..model.system import System
 from ..search.scales.ordering import Found, renumbered, working_order
+
+_DIFFERENT = "the two states belong to different systems; solve both with the same masses"
+
+
+def require_one_system(a: System, b: System) -> None:
+    """Refuse two systems whose particles differ, in whatever order they are listed."""
+    first, second = (sorted(zip(each.masses, each.charges, strict=True)) for each in (a, b))
+    if first != second:
+        raise InputError(_DIFFERENT)
 
 
 def reached_by_dipole(state: State) -> list[State]:
@@ -28,9 +38,7 @@ def aligned(a: Found, b: Found) -> tuple[Found, Found]:
     if not low.state.L and not low.state.exchange:
         low = renumbered(low, [low.order.index(place) for place in high.order])
     if low.system != high.system:
-        raise InputError(
-            "the two states belong to different systems; solve both with the same masses"
-        )
+        raise InputError(_DIFFERENT)
     if bool(low.state.exchange) != bool(high.state.exchange):
         raise InputError("only one state has exchange symmetry; solve both with it, or neither")
     return low, high

@@ -16,7 +16,8 @@ from typing import Any, NamedTuple
 
 from ..model.errors import InputError
 from ..model.levels import Levels
-from ..model.numbers import shown
+from ..model.numbers import shown, whole
+from ..model.result import Result
 from ..model.state import State
 from ..model.system import System
 from ..notation.problems import as_system, read_problem
@@ -37,12 +38,13 @@ class Named(NamedTuple):
     """A state that has a name, and has yet to be solved."""
 
     system: System
+    state: State
     label: Label
     is_resonance: bool
 
 
-Owners = dict[int, System | Levels]  # by their places among the words
-Placed = tuple[int, Subject | Named]  # a state, after the place of its owner
+Systems = dict[int, System | Levels]  # by their places among the words
+Placed = tuple[int, Subject | Named]  # a state, after the place of its system
 
 
 def is_file(item: Any) -> bool:
@@ -64,13 +66,23 @@ def items_of(source: Any) -> list[Any]:
     return [] if source is None else [source]
 
 
-def _state_of(owner: System | Levels, label: Label) -> Subject | Named:
-    if isinstance(owner, Levels):
-        return owner[label]
-    if isinstance(label, str | tuple) and parse_shell(str(label), owner):
-        return Named(owner, label, True)
-    read_problem(owner, label)  # type: ignore[arg-type]
-    return Named(owner, label, False)
+def member_of(table: Levels, level: Label | int) -> Result:
+    """Return one level of a table, by its label or by its number, which may be text."""
+    if not table:
+        raise InputError("the table has no level; give another")
+    if isinstance(level, str) and level.strip().isdecimal() and len(level) < 10:
+        level = int(level)
+    if not isinstance(level, State | str | tuple):
+        level = whole(level, "the level's number", 0, len(table) - 1)
+    return table[level]
+
+
+def _state_of(system: System | Levels, label: Label) -> Subject | Named:
+    if isinstance(system, Levels):
+        return member_of(system, label)
+    if isinstance(label, str | tuple) and (shell := parse_shell(str(label), system)):
+        return Named(system, shell[0], label, True)
+    return Named(*read_problem(system, label), label, False)  # type: ignore[arg-type]
 
 
 class _Reader:
@@ -100,38 +112,38 @@ class _Reader:
         joined = [(place + n, " ".join(words[:n])) for n in range(1, count + 1)]
         return joined or [(place + 1, words[0])]
 
-    def readings(self, place: int, owners: Owners, waits: bool) -> Iterator[list[Placed]]:
-        """Yield the states from a place on. Labels go to `owners`, which may still wait for one."""
-        waiting = owners if waits else {}
+    def readings(self, place: int, systems: Systems, waits: bool) -> Iterator[list[Placed]]:
+        """Yield the states from a place on. Labels go to `systems`, which may wait for one."""
+        waiting = systems if waits else {}
         if place == len(self._items):
             yield from self._tried(place, partial(_finished, waiting))
             return
         item, phrases = self._items[place], self._phrases(place)
-        if is_file(item) or not isinstance(item, str | tuple | State | System):
+        if is_file(item) or not isinstance(item, str | int | tuple | State | System):
             for _ in self._tried(place, partial(_finished, waiting)):
                 for found in self._tried(place, partial(self._load, place)):
                     is_table = isinstance(found, Levels)
-                    owner = found if is_table else listed_system(found)
-                    for rest in self.readings(place + 1, {place: owner}, is_table):
+                    system = found if is_table else listed_system(found)
+                    for rest in self.readings(place + 1, {place: system}, is_table):
                         yield rest if is_table else [(place, found), *rest]
         labels = [
             (end, states)
-            for end, label in (phrases if owners and not isinstance(item, System) else ())
-            for states in self._tried(place, partial(_states_of, owners, label))
+            for end, label in (phrases if systems and not isinstance(item, System) else ())
+            for states in self._tried(place, partial(_states_of, systems, label))
         ]
         # What may be either is first taken as a system: 3He is also the term 3H of even parity.
         for end, name in phrases:
             for system in self._tried(place, partial(_system, name)):
                 yield from self.readings(end, waiting | {place: system}, True)
-        for end, states in reversed(labels):
-            yield from ([*states, *rest] for rest in self.readings(end, owners, False))
+        for end, states in labels[-1:]:  # the longest, or v=1 L=1 could be two states
+            yield from ([*states, *rest] for rest in self.readings(end, systems, False))
 
 
-def _states_of(owners: Owners, label: Label) -> list[Placed]:
-    return [(place, _state_of(each, label)) for place, each in owners.items()]
+def _states_of(systems: Systems, label: Label) -> list[Placed]:
+    return [(place, _state_of(each, label)) for place, each in systems.items()]
 
 
-def _finished(waiting: Owners) -> list[Placed]:
+def _finished(waiting: Systems) -> list[Placed]:
     """Return no more states, unless a system or a table still waits for its label."""
     for each in waiting.values():
         if isinstance(each, Levels):

@@ -5,16 +5,17 @@ the answer is computed from a quick solve, and again from a longer one for as lo
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from ..model.answer import Noted
-from ..model.errors import InputError, PrecisionError
+from ..model.errors import BipolarError, InputError, PrecisionError
 from ..model.estimate import Estimate
 from ..model.findings import estimates_in
-from ..model.notes import Kind, of_kind
+from ..model.notes import Kind, Note, of_kind
 from ..model.numbers import whole
 from ..model.progress import Listener, listening, within
+from ..model.resonance import Resonance
 from ..model.result import Interrupted, Result
 from ..reports.subject import name_of, title_of
 from ..reports.views import report_of
@@ -31,8 +32,12 @@ _STALLED = (
     "The numerical uncertainty of {} stays above what is left out. More digits do not narrow it, "
     "so it is that of the nuclear data or of the method."
 )
-_SHORT = "At {} digits, the numerical uncertainty of {} is still too wide; ask for more digits."
+_SHORT = (
+    "At {} digits, the numerical uncertainty of {} is still too wide. Ask for more digits, which "
+    "also takes a saved state further."
+)
 _STOPPED = "Interrupted, so this is the answer from {} digits."
+_FAILED = "This is the answer from {} digits, since a longer solve failed: {}."
 
 
 def _with_omissions(answer: Noted) -> Iterable[tuple[str, Estimate]]:
@@ -51,34 +56,49 @@ class Goal(NamedTuple):
 _USUAL = Goal()
 
 
-def _listed(names: Sequence[str]) -> str:
-    return names[0] + f" and {len(names) - 1} other values" * (len(names) > 1)
+def _digits_of(state: Any) -> int:
+    """Return the digits that a result's energy has, which may be more than were asked for."""
+    if not isinstance(state, Result | Resonance) or not (state.uncertainty and state.energy):
+        return 0
+    return -(state.uncertainty / abs(state.energy)).adjusted() - 1
+
+
+def _some(keys: Collection[str]) -> str:
+    first = next(iter(keys))
+    return first if len(keys) == 1 else f"{len(keys)} numbers, such as {first},"
 
 
 def far_enough(answer_at: Callable[[int], A], goal: Goal) -> A:
     """Return the first answer that suffices, given what makes one from a solve to some digits."""
     digits, before = goal.first, dict[str, Estimate]()
     answer = answer_at(digits)
-    while True:
-        wide = {key: x for key, x in goal.matter(answer) if x.omitted and x.uncertainty > x.omitted}
+
+    def ended(sentence: str, kind: Kind = Kind.ENDING, cause: object = None) -> A:
+        return answer.noting(shortfalls=[Note(sentence.format(digits, cause), kind)])
+
+    while wide := {k: x for k, x in goal.matter(answer) if x.omitted and x.uncertainty > x.omitted}:
         # An unknown uncertainty, which is infinite, counts as one that falls.
         falling = [
-            key
+            float(x.uncertainty) / float(x.omitted or 1)
             for key, x in wide.items()
             if key not in before or float(before[key].uncertainty) >= _GAIN * float(x.uncertainty)
         ]
-        if not falling:
-            return answer.noting([_STALLED.format(_listed(list(wide)))] if wide else ())
-        if digits >= goal.last or not all(each.converged for each in answer.states):
-            return answer.noting(shortfalls=[_SHORT.format(digits, _listed(falling))])
+        has_digits = all(each.converged or _digits_of(each) >= digits for each in answer.states)
+        if has_digits and not falling:
+            return answer.noting([_STALLED.format(_some(wide))])
+        if digits >= goal.last or not has_digits:
+            return ended(_SHORT, cause=_some(wide))
         # Most uncertainties fall a little faster than the square root of the energy's.
-        excess = max(float(wide[key].uncertainty / (wide[key].omitted or 1)) for key in falling)
-        step = math.ceil(min(max(1.5 * math.log10(excess) + 0.5, _STEPS[0]), _STEPS[1]))
+        step = math.ceil(min(max(1.5 * math.log10(max(falling)) + 0.5, _STEPS[0]), _STEPS[1]))
+        reached = max(digits, min(map(_digits_of, answer.states), default=0))
         try:
-            answer = answer_at(more := min(digits + step, goal.last))
+            answer = answer_at(more := min(reached + step, goal.last))
         except KeyboardInterrupt:
-            raise Interrupted(answer.noting(shortfalls=[_STOPPED.format(digits)])) from None
+            raise Interrupted(ended(_STOPPED, Kind.INTERRUPTED)) from None
+        except (BipolarError, MemoryError) as error:
+            return ended(_FAILED, cause=str(error) or "out of memory")
         digits, before = more, wide
+    return answer
 
 
 def _solved(wanted: Subject | Named, digits: int | None, **means: Any) -> Subject:
@@ -88,7 +108,7 @@ def _solved(wanted: Subject | Named, digits: int | None, **means: Any) -> Subjec
             return wanted
         with within(name_of(wanted)):
             return resume(wanted, digits=digits, **means)
-    system, label, is_resonance = wanted
+    system, _, label, is_resonance = wanted
     with within(title_of(system, str(label))):
         if is_resonance:
             from .resonances import resonance
@@ -138,6 +158,9 @@ def answered(
         answer.noting(shortfalls=(f"{name_of(x)} lacks its {x.digits} digits." for x in short))
         return answer if answer.states else answer.about(*found)
 
+    # A state that stays as it is sets the limit: no other is worth solving any further.
+    kept = (_digits_of(each) for each in wanted if not isinstance(each, Named))
+    goal = goal._replace(last=min([goal.last, *kept]))
     with listening(listener):
         return far_enough(answer_at, goal) if free and digits is None else answer_at(digits)
 

@@ -68,8 +68,11 @@ def named(words: list[str], options: dict[str, Any]) -> list[Any]:
     particles = options.pop("masses", None), options.pop("charges", None)
     if particles == (None, None):
         return words
+    from ..api.naming import is_file
     from ..notation.problems import read_system
 
+    if any(map(is_file, words)):
+        raise InputError("a saved result has its own masses and charges; leave them out")
     for count in range(1, len(words) + 1):
         with contextlib.suppress(InputError):
             read_system(name := " ".join(words[:count]), None, None)

@@ -18,12 +18,16 @@ from .options import MEANS, NAMED, SPINS, output, words
 _TARGET = output("Where to write.")
 
 
-def _write(call: Callable, suffix: str, words: list[str], json: bool, **options: Any) -> None:
+def _write(call: Callable, suffix: str, json: bool, **options: Any) -> None:
     """Have a call write its file: to the output, or beside a saved result, or after the words."""
     from ..api.naming import is_file
 
-    first, rest = Path(words[0]), (re.sub(r"[^\w+-]", "", word) for word in words[1:])
-    stem = first.parent / first.stem if is_file(words[0]) else first
+    words = options.pop("words", [])
+    first, rest = (
+        Path(words[0] if words else "system"),
+        (re.sub(r"[^\w+-]", "", word) for word in words[1:]),
+    )
+    stem = first.parent / first.stem if is_file(str(first)) else first
     target = options.pop("output", "-".join([str(stem), *rest]) + suffix)
     with working():
         call(named(words, options), target, **options)
@@ -41,7 +45,7 @@ def export(**options: Any) -> None:
 
 @taking(
     f"words field {SPINS} L roots n between {NAMED} output json",
-    words=words("FILE | SYSTEM [STATE]", "A saved result, or a name."),
+    words=words("FILE | SYSTEM [STATE]", "A saved result, or a name.", required=False),
     output=_TARGET,
 )
 def plot(**options: Any) -> None:

@@ -8,7 +8,7 @@ import typer
 import bipolar_gpu as bp
 
 from ..model.errors import InputError
-from .answering import answering, named, show, taking, working
+from .answering import answering, named, print_written, show, taking, working
 from .console import FELL_SHORT
 from .options import MEANS, NAMED, option, output, words
 
@@ -75,7 +75,8 @@ def take(
     is_table = output is not None and output.lower().endswith((".csv", ".tex"))
     with working():
         result = bp.take(words[0], " ".join(words[1:]))
-        for path in {save, None if is_table else output} - {None}:
+        for path in (paths := {save, None if is_table else output} - {None}):
             bp.save(result, str(path))
     show(result, output if is_table else None, **shown)
+    print_written(*(() if shown["json"] else paths))
     raise typer.Exit(0 if result.converged else FELL_SHORT)

@@ -64,8 +64,13 @@ class Answer:
     if not TYPE_CHECKING:  # a type checker should still refuse a misspelt attribute
 
         def __getattr__(self, name: str) -> Any:
-            if not name.startswith("_") and name in (data := views().report_of(self).data):
-                return data[name]
+            # A report reads the declared attributes, and so cannot supply one that is not set.
+            declared = (getattr(kind, "__annotations__", ()) for kind in type(self).__mro__)
+            if not name.startswith("_") and not any(name in names for names in declared):
+                keys = vars(self).get("_keys", {})
+                keys = keys if name in keys else views().report_of(self).data
+                if name in keys:
+                    return views().Record({name: keys[name]})[name]
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
 

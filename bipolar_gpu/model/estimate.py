@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import numbers
 import operator
@@ -10,12 +11,22 @@ from collections.abc import Callable
 from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from . import constants
 from .errors import InputError
 from .numbers import concise, held_digits, round_up, shown, to_decimal
 from .units import RECIPROCAL, unit_named
+
+_PLAIN = 'an estimate needs plain numbers, and no negative error, as in "1.2", "0.3"'
+
+
+def _decimal(number: Any) -> Decimal:
+    """Return a number or its text as a decimal. A float stands for its shortest one."""
+    with contextlib.suppress(ArithmeticError):
+        if not (found := number if isinstance(number, Decimal) else Decimal(str(number))).is_nan():
+            return found
+    raise InputError(_PLAIN)
 
 
 class _Pair(NamedTuple):
@@ -35,7 +46,7 @@ class Estimate(_Pair):
     that it changes within those of its operands, which are taken to be independent.
 
     Args:
-        value: The number, as a `Decimal`. `Estimate.of` also takes text, `omitted` and `unit`.
+        value: The number, or its text. `Estimate.of` also takes `omitted` and `unit`.
         uncertainty: Its numerical uncertainty, likewise.
 
     Example:
@@ -48,21 +59,19 @@ class Estimate(_Pair):
     unit: str | None = None
     __array_ufunc__ = None  # so that NumPy's scalars leave the arithmetic to this class
 
+    def __new__(cls, value: Any, uncertainty: Any = 0) -> Self:
+        return super().__new__(cls, _decimal(value), _decimal(uncertainty))
+
     @classmethod
     def of(
         cls, value: Any, uncertainty: Any = 0, omitted: Any = None, unit: str | None = None
     ) -> Estimate:
-        """Return an estimate, given its numbers as anything that `Decimal` reads."""
-        try:
-            found = cls(Decimal(value), Decimal(uncertainty))
-            found.omitted, found.unit = None if omitted is None else Decimal(omitted), unit
-            if found.uncertainty >= 0 <= (found.omitted or 0):
-                return found
-        except (ArithmeticError, TypeError):
-            pass
-        raise InputError(
-            'an estimate needs plain numbers, and no negative error, as in "1.2", "0.3"'
-        )
+        """Return an estimate with what it leaves out, and with its unit."""
+        found = cls(value, uncertainty)
+        found.omitted, found.unit = None if omitted is None else _decimal(omitted), unit
+        if found.uncertainty < 0 or (found.omitted or 0) < 0:
+            raise InputError(_PLAIN)
+        return found
 
     def lacking(self, omitted: float | Decimal | None) -> Estimate:
         """Return this estimate with what it leaves out."""
@@ -169,6 +178,9 @@ class Estimate(_Pair):
     def __neg__(self) -> Estimate:
         return Estimate.of(self.value.copy_negate(), self.uncertainty, self.omitted, self.unit)
 
+    def __pos__(self) -> Estimate:
+        return self
+
     def __abs__(self) -> Estimate:
         return -self if self.value < 0 else self
 
@@ -197,6 +209,9 @@ class Estimate(_Pair):
     def __round__(self, places: int | None = None) -> Any:
         return round(self.value) if places is None else round(self.value, places)
 
+    def __int__(self) -> int:
+        return int(self.value)
+
     def __float__(self) -> float:
         return float(self.value)
 
@@ -204,8 +219,8 @@ class Estimate(_Pair):
         """Format the value as a number would be. The letter u adds its `error`: 1083.3(44)."""
         if specification.endswith("u"):
             layout = specification.removesuffix("u").removesuffix(".2")
-            if re.search(r"\.\d", layout):
-                raise InputError("the format u always shows two digits of the uncertainty; give u")
+            if not re.fullmatch(r"(.?[<>^])?([1-9]\d*)?", layout):
+                raise InputError("the format u takes only a width and an alignment, as in >20u")
             error = round_up(_exact_sum(self.uncertainty, self.omitted or Decimal(0)))
             return format(concise(self.value, error), layout)
         return format(self.value, specification) if specification else str(self)

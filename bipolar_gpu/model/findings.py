@@ -11,7 +11,7 @@ from .estimate import Estimate
 from .particles import Particle
 from .resonance import Resonance
 from .result import Result
-from .table import Record, Rows, Table
+from .table import Record, Rows, Table, leaves
 
 _TOO_SMALL = (
     "The basis is too small to show how these values converge, so their uncertainty is unknown; "
@@ -20,13 +20,8 @@ _TOO_SMALL = (
 ZERO = Estimate(Decimal(0), Decimal(0))
 
 
-def estimates_in(value: object, path: str = "") -> Iterator[tuple[str, Estimate]]:
-    """Yield the estimates within nested dictionaries and sequences, with names such as a.0.b."""
-    if isinstance(value, Estimate):
-        yield path, value
-    elif isinstance(value, dict | list | tuple):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from estimates_in(item, f"{path}.{key}" if path else str(key))
+def estimates_in(value: object) -> Iterator[tuple[str, Estimate]]:
+    return ((name, leaf) for name, leaf in leaves(value) if isinstance(leaf, Estimate))
 
 
 class Values(Noted, Record):
@@ -64,8 +59,8 @@ class Corrections(Values):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         for part in (self, self.get("binding", {}), self.get("annihilation_per_s", {})):
-            for key in part.keys() & {"total", "partial_total"}:
-                part[key] = part[key].lacking(part["omitted"])
+            for key in part.keys() & {"total", "partial_total", "two_photons", "three_photons"}:
+                part[key] = part[key].lacking(part[key].omitted or part["omitted"])
         for J, omitted in self.get("omitted_fine_structure", {}).items():
             self["fine_structure"][J] = self["fine_structure"][J].lacking(omitted)
 
@@ -103,6 +98,11 @@ class Incomplete(Estimate):
         return found
 
 
+def _with_wavelengths(line: "Resolved | Component") -> dict[str, Any]:
+    """Return a component's keys in JSON, which are its attributes too."""
+    return {key: x for key, x in line._asdict().items() if key != "wavelengths"} | line.wavelengths
+
+
 class Resolved(NamedTuple):
     """A resolved component is the line between two of the levels into which spins split a state.
 
@@ -119,8 +119,12 @@ class Resolved(NamedTuple):
     strength: Estimate
     wavelengths: dict[str, Estimate]
 
+    @property
+    def keyed(self) -> dict[str, Any]:
+        return _with_wavelengths(self)
+
     def __getattr__(self, name: str) -> Estimate:
-        return getattr(Record(self.wavelengths), name)
+        return getattr(Record(self.keyed), name)
 
 
 class Component(NamedTuple):
@@ -135,8 +139,12 @@ class Component(NamedTuple):
     omitted_MHz: Decimal
     wavelengths: dict[str, Estimate]
 
+    @property
+    def keyed(self) -> dict[str, Any]:
+        return _with_wavelengths(self)
+
     def __getattr__(self, name: str) -> Estimate:
-        return getattr(Record(self.wavelengths), name)
+        return getattr(Record(self.keyed), name)
 
 
 class Transition(Values):

@@ -156,14 +156,6 @@ class Place(NamedTuple):
         return replace(self.ladder.state, root=self.root)
 
 
-class Member(Result):
-    """A level of a table is a result, which also has the table's keys for it as attributes."""
-
-    def __getattr__(self, name: str) -> Any:
-        keys = vars(self).get("_keys", {})
-        return keys[name] if name in keys else super().__getattr__(name)  # type: ignore[misc]
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Levels(Noted, Labelled, Sequence[Result]):
     """A table of a system's bound levels: a sequence of results, in rising energy.
@@ -202,12 +194,16 @@ class Levels(Noted, Labelled, Sequence[Result]):
         members = vars(self).setdefault("_members", {})  # so that a level stays one object
         if places not in members:
             ladder, root = place = self.places[places]
-            members[places] = Member(**vars(ladder.result(root)))
-            vars(members[places])["_keys"] = views().level_keys(place)
+            members[places] = ladder.result(root)
+            vars(members[places])["_keys"] = views().level_keys(place)  # which become attributes
         return members[places]
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_members"}
+
+    @property
+    def levels(self) -> "Levels":
+        return self
 
     @property
     def corrections(self) -> list[Values | None]:

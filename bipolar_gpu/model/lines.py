@@ -22,8 +22,12 @@ class Line(NamedTuple):
     multipole: str
     values: dict[str, Estimate]
 
+    @property
+    def keyed(self) -> dict[str, Any]:
+        return {"upper": self.upper, "lower": self.lower, "multipole": self.multipole} | self.values
+
     def __getattr__(self, name: str) -> Estimate:
-        return getattr(Record(self.values), name)
+        return getattr(Record(self.keyed), name)
 
 
 class _Span(NamedTuple):
@@ -88,6 +92,11 @@ class LineList(Noted, Labelled, Sequence[Line]):
         lifetimes = Table(self.lifetimes)
         lifetimes.labels = names
         vars(self).update(lines=lines, lifetimes=lifetimes, labels=lines.labels)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "labels" not in state:  # an older pickle
+            self.__post_init__()
 
     def _spelt(self, label: Any) -> str:
         return self.levels._spelt(label)

@@ -1,12 +1,13 @@
 """The parts of an answer: records, whose keys are attributes, and tables, which take a label."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, Self, TypeVar
 
 from .answer import views
 from .errors import InputError
+from .estimate import Estimate
 from .numbers import shown
 
 T = TypeVar("T")
@@ -18,7 +19,7 @@ class Record(dict[str, Any]):
 
     def __init__(self, items: Any = ()) -> None:
         super().__init__(items)
-        self.update({key: Record(x) for key, x in self.items() if type(x) is dict})
+        self.update({key: _with_records(x) for key, x in self.items()})
 
     def __getattr__(self, name: str) -> Any:
         if name in self:
@@ -27,6 +28,23 @@ class Record(dict[str, Any]):
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *(key for key in self if str(key).isidentifier())]
+
+
+def _with_records(value: Any) -> Any:
+    if type(value) is list:
+        return list(map(_with_records, value))
+    return Record(value) if type(value) is dict else value
+
+
+def leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield what nested dictionaries, rows and sequences hold, with names such as lower.F."""
+    if isinstance(value, tuple) and hasattr(type(value), "keyed"):
+        value = value.keyed  # type: ignore[attr-defined]
+    if isinstance(value, Estimate) or not isinstance(value, dict | list | tuple):
+        yield path, value
+        return
+    for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+        yield from leaves(item, f"{path}.{key}" if path else str(key))
 
 
 class NoSuchLabel(InputError, KeyError):

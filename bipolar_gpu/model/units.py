@@ -53,9 +53,11 @@ UNITS = {
 RECIPROCAL = {"energy": "wavelength", "wavelength": "energy", "time": "rate", "rate": "time"}
 
 
-def unit_named(text: str) -> Unit | None:
-    """Return the unit that is spelt, if any. Case does not matter, but for meV and MeV."""
+def unit_named(text: str, *, any_case: bool = False) -> Unit | None:
+    """Return the unit that is spelt, if any. Even in `any_case`, meV is not MeV."""
     plain = re.sub(r"[\s^{}_.]|\*\*", "", plain_signs(unicodedata.normalize("NFKC", text)))
-    plain = plain.replace("μ", "u")
+    plain = re.sub(r"^(.?s)-1$", r"1/\1", plain.replace("μ", "u"))
+    if not any_case:
+        return UNITS.get(plain)
     matches = [plain] if plain in UNITS else [u for u in UNITS if u.lower() == plain.lower()]
     return UNITS[matches[0]] if len(matches) == 1 and plain != "mHz" else None

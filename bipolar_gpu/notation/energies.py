@@ -36,7 +36,7 @@ def _split(text: str) -> tuple[str, Unit] | None:
     """Return the number and the unit of a text that ends in one. In 51/cm, the number is 51."""
     for last in _NUMBER_ENDS.finditer(text):
         rest = text[last.end() :]
-        unit = None if rest.startswith("1") else unit_named(rest)
+        unit = None if rest.startswith("1") else unit_named(rest, any_case=True)
         if unit and unit.dimension in ("energy", "wavelength"):
             return text[: last.end()], unit
     return None

@@ -4,7 +4,7 @@ Programs get its `data`, which is the JSON, and its flat `tables`. People get it
 `sections`, in which a number has all of its error in brackets, as 1083.33(44).
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -14,6 +14,7 @@ from ..model.estimate import Estimate
 from ..model.findings import estimates_in
 from ..model.numbers import shown
 from ..model.system import System
+from ..model.table import leaves
 from ..storage.records import plain
 
 A = TypeVar("A")
@@ -21,6 +22,7 @@ Row = dict[str, Any]  # its values are text, numbers, estimates or None
 
 BRACKETS = "Brackets hold the uncertainty of the last digits"
 WHOLE = f"{BRACKETS}, with the physics that is left out."
+BY_TERMS = f"{WHOLE} A single term has its numerical one alone."
 NUMERICAL = f"{BRACKETS}. These are values of the Schrodinger equation, without relativity."
 
 
@@ -32,24 +34,14 @@ class Section(NamedTuple):
 
 
 class Verbatim(str):
-    """This is a user's own text, in which no number or symbol is to be typeset."""
-
-
-def _flat(record: Any, path: str = "") -> Iterator[tuple[str, Any]]:
-    """Yield the columns of a record. What is nested in it gets a name such as lower.F."""
-    if isinstance(record, Estimate) or not isinstance(record, dict | list | tuple):
-        yield path, record
-        return
-    record = record._asdict() if hasattr(record, "_asdict") else record
-    for key, item in record.items() if isinstance(record, dict) else enumerate(record):
-        yield from _flat(item, f"{path}.{key}" if path else str(key))
+    """This is a user's own text, which no format may typeset or run."""
 
 
 def rows_of(records: Iterable[Any]) -> list[Row]:
     """Return a row for each record, which begins with its label if it has one."""
     labels = getattr(records, "labels", ())
     return [
-        ({"label": " - ".join(labels[n])} if labels else {}) | dict(_flat(record))
+        ({"label": " - ".join(labels[n])} if labels else {}) | dict(leaves(record))
         for n, record in enumerate(records)
     ]
 

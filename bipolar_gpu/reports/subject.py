@@ -17,7 +17,7 @@ from ..notation.problems import read_problem
 from ..notation.states import describe, describe_state
 from ..search.scales.ordering import listed_system
 from ..storage.records import system_record, text
-from .report import Report, Section, Verbatim
+from .report import BRACKETS, Report, Section, Verbatim
 
 A = TypeVar("A", bound=Noted)
 Subject = Result | Resonance
@@ -85,7 +85,7 @@ def subject_of(states: Sequence[Subject], nuclei: Iterable[Particle] = ()) -> di
 class OfStates(Report[A]):
     """The report of what follows from solved states. As it stands, it lists every estimate."""
 
-    topic = "values"
+    topic, legend = "values", f"{BRACKETS}. It is the numerical one alone."
     orders = "non-relativistic"
 
     @property
@@ -124,4 +124,4 @@ class OfStates(Report[A]):
         return [*systems, *radius_rows(self.nuclei)]
 
     def sections(self, everything: bool) -> Iterable[Section]:
-        return [Section([(key, str(x)) for key, x in estimates_in(self.values)])]
+        return [Section([(key, str(x.numerical)) for key, x in estimates_in(self.values)])]

@@ -12,6 +12,7 @@ from ..model.levels import Levels, Place
 from ..model.lines import LineList
 from ..model.resonance import Resonance, Resonances
 from ..model.result import Result, Roots
+from ..model.table import Record
 from ..notation.states import describe
 from .formats.frames import frame
 from .formats.html import as_html, rows_as_html
@@ -19,7 +20,16 @@ from .formats.text import as_text
 from .report import Report, rows_of
 from .subject import OfStates, level_name
 
-__all__ = ["as_html", "as_text", "describe", "frame", "level_name", "rows_as_html", "rows_of"]
+__all__ = [
+    "Record",
+    "as_html",
+    "as_text",
+    "describe",
+    "frame",
+    "level_name",
+    "rows_as_html",
+    "rows_of",
+]
 
 _REPORTS = {
     Result: "states.StateReport",
@@ -46,6 +56,8 @@ def _of_kinds(name: str) -> Any:
 
 
 def report_of(answer: Answer) -> Report:
+    if isinstance(answer, findings.Transition) and not answer.states:  # from an older pickle
+        return OfStates(answer)
     names = (name for kind, name in _REPORTS.items() if isinstance(answer, kind))
     return (_of_kinds(name) if (name := next(names, None)) else OfStates)(answer)
 

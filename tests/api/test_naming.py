@@ -29,7 +29,7 @@ def spelt(states):
         ("4He 3He", ["4He 6^3He"]),
         ("Li II 1s2s 3S 1s2p 3P", ["Li+ 2^3S", "Li+ 2^3P"]),
         ("H2+ v=0 L=2", ["H2+ v=0,L=2"]),
-        ("H2+ v=0 L=2", ["H2+ v=0,L=0", "H2+ v=0,L=2"]),
+        ("H2+ L=0 L=2", ["H2+ v=0,L=0", "H2+ v=0,L=2"]),
         (("HD+", (0, 1), bp.State(L=2, root=1)), ["HD+ v=0,L=1", "HD+ v=1,L=2"]),
         ("4He 3He 2^3S", ["4He 2^3S", "3He 2^3S"]),
         ("4He 2^3S 3He 2^3S", ["4He 2^3S", "3He 2^3S"]),
@@ -49,6 +49,7 @@ def test_files_tables_and_labels_mix(small, helium_table, tmp_path, monkeypatch)
     assert spelt(read_states(["my state", "2^3S"], 2)) == ["He 2^3P", "He 2^3S"]
     assert spelt(read_states("He 2^3S", 1)) == ["He 2^3S"]
     found = read_states(["t.json", "1s2s", "3S", "3^3P"], 2)
+    assert read_states(["t.json", "1", 3], 2)[1].energy == helium_table["2^3P"].energy
     assert [x.energy for x in found] == [helium_table[x].energy for x in ("2^3S", "3^3P")]
 
 
@@ -63,6 +64,10 @@ def test_files_tables_and_labels_mix(small, helium_table, tmp_path, monkeypatch)
         ("hyperfine 3He 2^3P --field 1furlong", "the field is"),
         ("hyperfine 3He 2^3P -o a.txt", "cannot tell the format"),
         ("transition He 2^3S", "takes 2 states, and not 1"),
+        ("transition HD+ v=1 L=1", "takes 2 states, and not 1"),
+        ("transition He 2^3S Li+ 2^3P", "different systems"),
+        ("isotope-shift 4He 2^3S 2^3P", "not one level of two isotopes"),
+        ("hyperfine a.json --masses 1,1,100", "its own masses"),
         ("transition He 2^3S 2^3P --digits 0", "digits is"),
         ("isotope-shift 4He 3He", "takes 2 or 4 states"),
         ("polarisability pbar4He n=36,L=34", "a resonance"),
@@ -128,6 +133,22 @@ def test_running_out_of_digits_is_a_shortfall(uncertainty_at):
     answer_at, asked = made_up(uncertainty_at)
     found = far_enough(answer_at, Goal(last=17))
     assert asked[-1] == 17 and not found.converged and "NOT converged" in repr(found)
+
+
+def test_a_failed_longer_solve_keeps_the_rougher_answer():
+    def uncertainty_at(digits):
+        if digits > 12:
+            raise bp.PrecisionError("rounding")
+        return 7
+
+    found = far_enough(made_up(uncertainty_at)[0], Goal())
+    assert found.x.uncertainty == 7 and not found.converged and "rounding" in found.notes[0]
+
+
+def test_a_poor_saved_state_is_the_limit_and_is_said_to_be():
+    line = bp.transition(bp.solve("He", "2^3S", size=32), "2^3P")
+    assert line.energy.uncertainty > line.energy.omitted or line.f_velocity.uncertainty > 1e-3
+    assert line.states[1].digits == 12 and not line.converged and "saved state" in line.notes[-1]
 
 
 def test_ctrl_c_keeps_the_rougher_answer():

@@ -95,3 +95,12 @@ def test_a_line_s_numbers_convert_to_each_other():
     line = bp.transition(*(bp.solve("He", term, digits=7) for term in ("2^3S", "2^3P")))
     assert float(line["energy"].to("nm")) == close_to(float(line["wavelength_nm"]), rel=1e-15)
     assert float(line["einstein_a"].to("ns")) == close_to(97.9, rel=0.01)
+
+
+def test_ordinary_input_and_the_case_of_a_unit():
+    x = Estimate(1.5, "0.1")
+    assert x == (Decimal("1.5"), Decimal("0.1")) and (int(+x), str(2 * x)) == (1, "3.00(20)")
+    assert Estimate.of(2, unit="1/ns").to("s^-1").value == 2 * 10**9
+    for unit in ("Ms", "pHz"):
+        with pytest.raises(bp.InputError, match="not known"):
+            Estimate.of(1, unit="s").to(unit)

@@ -102,6 +102,27 @@ def test_a_line_has_every_digit_in_csv_and_covers_the_rounding_in_pandas():
     assert missed <= row.energy_uncertainty < 1e-15
 
 
+def test_a_scan_and_a_proof_stay_true_in_float64():
+    Path("jobs.toml").write_text('system = "He"\nstate = "1^1S"\ndigits = 17')
+    (job,) = rows = bp.scan("jobs.toml")
+    (row,) = rows.to_pandas().itertuples()
+    assert (
+        abs(Fraction(row.energy) - Fraction(job.energy)) + Fraction(job.uncertainty)
+        <= row.uncertainty
+    )
+    for name in ("s.json", "p.json", "s4.json"):
+        proof = bp.verify(name)
+        assert 0 <= Fraction(proof.to_pandas().upper_bound[0]) - Fraction(proof.upper_bound) < 1e-15
+
+
+def test_each_rate_of_annihilation_has_its_own_omission():
+    rates = bp.corrections("Ps-", "1^1S", digits=7).annihilation_per_s
+    assert float(rates.two_photons.omitted + rates.three_photons.omitted) == close_to(
+        float(rates.total.omitted), rel=0.1
+    )
+    assert 0.01 < rates.three_photons.omitted / rates.three_photons.value < 0.05
+
+
 def test_the_answer_comes_first_with_all_its_error_and_all_gives_the_rest(bipolar):
     line, words = bp.transition("s.json", "p.json", corrected=True), "transition s.json p.json"
     brief, whole = (bipolar(*words.split(), "--corrected", *x).stdout for x in ([], ["--all"]))
@@ -127,6 +148,11 @@ def test_tables_are_sequences_that_take_labels(saved):
     assert line is found["2^3S - 2^3P"] is found.lines["2^3S", "2^3P"] and line.upper == 3
     assert all(hasattr(line, key) for key in found.to_dict()["lines"][0])
     assert float(found.lifetimes["2^3P"].lifetime * line.einstein_a) == close_to(1, rel=1e-12)
+    assert table.levels[3] is level and type(level) is bp.Result
+    assert list(found.lifetimes.to_pandas().lifetime_complete) == [
+        x.complete for x in found.lifetimes
+    ]
+    assert list(found.lines.to_pandas().einstein_a) == list(found.to_pandas().einstein_a)
     for label in ("7^1D", "nonsense", 2.5):
         with pytest.raises(KeyError, match="no level"):
             table[label]
@@ -143,6 +169,7 @@ def test_spin_levels_and_components_take_labels():
     line = bp.transition("s.json", "p.json", corrected=True)
     stretched = line.components["F=3/2", "F=5/2"]
     assert stretched.upper["F"] == 2.5 and float(stretched.strength) == close_to(1 / 3, rel=1e-3)
+    assert line.subject.levels[1].state.L == 1 and line.sensitivities.mass["3He"].value > 0
     assert line.by_J["J=1", "J=0"].upper_J == 0
 
 

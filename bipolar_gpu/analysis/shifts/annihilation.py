@@ -36,5 +36,9 @@ def annihilation_rates(means: CoulombMeans, scope: Scope) -> dict[str, Any]:
     found: dict[str, Any] = {
         k: x.estimate(constants.alpha_error(x.best, 4)).given_in("1/s") for k, x in rates.items()
     }
-    omitted = _THREE_PHOTONS_NEXT * alpha / math.pi * three - 4 * alpha**2 * math.log(alpha) * two
-    return {"annihilation_per_s": found | {"omitted": round_up(omitted.best)}}
+    omitted = {
+        "two_photons": -4 * alpha**2 * math.log(alpha) * two.best,
+        "three_photons": _THREE_PHOTONS_NEXT * alpha / math.pi * three.best,
+    }
+    found |= {key: found[key].lacking(size) for key, size in omitted.items()}
+    return {"annihilation_per_s": found | {"omitted": round_up(sum(omitted.values()))}}

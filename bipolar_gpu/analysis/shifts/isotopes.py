@@ -5,7 +5,7 @@ Each estimate of what is left out is taken for the difference itself, so most of
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ...model import constants
 from ...model.budget import Budget
@@ -37,7 +37,7 @@ def _side(given: Sequence[Subject]) -> list[Subject]:
     return found
 
 
-def _name(found: Subject) -> tuple:
+def _name(found: Any) -> tuple:
     """Return what is the same for one level in every isotope."""
     named = (found.shell, found.vibration) if isinstance(found, Resonance) else None
     charges = sorted(
@@ -46,7 +46,8 @@ def _name(found: Subject) -> tuple:
     return charges, found.state.L, found.state.parity, found.state.root, named
 
 
-def _check(first: list[Subject], second: list[Subject]) -> None:
+def require_alike(first: Sequence[Any], second: Sequence[Any]) -> None:
+    """Refuse states, solved or only named, that are not the same levels of two isotopes."""
     for a, b in zip(first, second, strict=True):
         exchanges = {a.state.exchange, b.state.exchange} - {None}
         if _name(a) != _name(b) or len(exchanges) > 1:
@@ -71,7 +72,7 @@ def shift_between(
     """Return the shift from the first half of the states, a level or a line, to the second."""
     half = len(states) // 2
     sides = [(_side(states[:half]), radii[0]), (_side(states[half:]), radii[1])]
-    _check(sides[0][0], sides[1][0])
+    require_alike(sides[0][0], sides[1][0])
     for found, own in ((each, own) for side, own in sides for each in side):  # before any work
         scope_of(for_responses(found), own, alpha)
     old, new = ([shifts_of(x, own, alpha, device, threads) for x in side] for side, own in sides)

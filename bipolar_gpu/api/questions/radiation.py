@@ -7,6 +7,7 @@ from functools import partial
 from ...analysis.radiation.polarisability import polarisability_of
 from ...analysis.radiation.transitions import Asked, line_between
 from ...analysis.shifts.scope import Radii
+from ...analysis.symmetries import require_one_system
 from ...model import constants
 from ...model.arguments import documented
 from ...model.errors import InputError
@@ -76,11 +77,13 @@ def transition(
         raise InputError(
             "radii, alpha and spins matter only to the corrected line; ask for that too"
         )
-    read_alpha(alpha)  # before any work
+    wanted = read_states((a, b, c), 2)
+    read_alpha(alpha)  # before any work, as is this:
+    require_one_system(*(each.system for each in wanted))
     question = partial(
         line_between, asked=asked if corrected else None, device=device, threads=threads
     )
-    return answered(question, read_states((a, b, c), 2), digits, device, threads, as_text(progress))
+    return answered(question, wanted, digits, device, threads, as_text(progress))
 
 
 def _aimed(found: Polarisability, tolerance: float) -> Estimate:
@@ -96,7 +99,7 @@ def polarisability(
     level: Label | None = None,
     *,
     frequency: Number = 0,
-    digits: int = _UNASKED,
+    digits: int | None = _UNASKED,
     device: str | None = None,
     threads: int | None = None,
     progress: Callable[[str], None] | None = None,
@@ -112,12 +115,13 @@ def polarisability(
         >>> print(f"{bp.polarisability('He', '1^1S'):.4f}")
         1.3832
     """
-    photon, is_asked = read_energy(frequency, "frequency").hartree, digits is not _UNASKED
-    digits, wanted = whole(digits, "digits", 1, 20), bound_state((source, level))
+    photon, wanted = read_energy(frequency, "frequency").hartree, bound_state((source, level))
+    is_asked = digits is not _UNASKED and digits is not None
+    aim = int(whole(digits if is_asked else _UNASKED, "digits", 1, 20))
 
     def question(states: list[Subject]) -> Polarisability:
-        found = polarisability_of(as_result(states[0]), photon, int(digits), device, threads)
-        aimed = _aimed(found, 10.0**-digits if is_asked else 1)
+        found = polarisability_of(as_result(states[0]), photon, aim, device, threads)
+        aimed = _aimed(found, 10.0**-aim if is_asked else 1)
         if aimed.uncertainty <= (aimed.omitted or 0):
             return found
         lack = f"{digits} digits were not reached" if is_asked else "No digit is known"
@@ -126,6 +130,6 @@ def polarisability(
         return found.noting(shortfalls=[_SHORT.format(lack, has)])
 
     # Unless digits are asked for, it is enough to know it as well as relativity leaves it.
-    tolerance = 10.0**-digits if is_asked else constants.ALPHA**2
+    tolerance = 10.0**-aim if is_asked else constants.ALPHA**2
     goal = Goal(lambda found: [("the polarisability", _aimed(found, tolerance))], last=_FOR_DIGITS)
     return answered(question, wanted, None, device, threads, as_text(progress), goal)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ...analysis.shifts.corrections import shifts_of
-from ...analysis.shifts.isotopes import shift_between
+from ...analysis.shifts.isotopes import require_alike, shift_between
 from ...analysis.shifts.scope import Radii
 from ...analysis.spin.hyperfine import spin_levels, with_multiplet
 from ...model.arguments import documented
@@ -14,7 +14,7 @@ from ...model.progress import as_text
 from ...notation.constants import read_alpha, read_field
 from ...notation.moments import Given, Moments
 from ...storage.ledger import Subject
-from ..naming import Label, Source, read_states
+from ..naming import Label, Named, Source, read_states
 from ..sufficing import Goal, answered
 
 
@@ -87,6 +87,9 @@ def isotope_shift(
         return shift_between(states, (radius, second_radius), alpha, device, threads)
 
     wanted, alpha = read_states((first, second, level, upper), 2, 4), read_alpha(alpha)
+    if all(isinstance(each, Named) for each in wanted):  # before any work
+        halves = wanted[: len(wanted) // 2], wanted[len(wanted) // 2 :]
+        require_alike(*(sorted(half, key=lambda each: str(each.state)) for half in halves))
     # In the total, the errors of the radii would hide that of the solve.
     goal = Goal(lambda found: [("mass_shift_MHz", found["mass_shift_MHz"])])
     return answered(question, wanted, digits, device, threads, as_text(progress), goal)

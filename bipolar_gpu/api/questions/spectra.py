@@ -11,17 +11,16 @@ from ...model.errors import InputError
 from ...model.estimate import Estimate
 from ...model.levels import Levels
 from ...model.lines import LineList, photon_energy
-from ...model.numbers import Number, whole
+from ...model.numbers import Number
 from ...model.progress import as_text, listening
 from ...model.result import Interrupted, Result
-from ...model.state import State
 from ...model.system import System
 from ...notation.energies import read_window
 from ...notation.selections import Range
 from ...storage.disk import FilePath
 from ...storage.results import as_result
 from ..levels import levels
-from ..naming import Label, Source, read_table
+from ..naming import Label, Source, member_of, read_table
 from ..sufficing import Goal, bound_state, far_enough, solved
 
 _FIRST, _LAST = 9, 15  # digits of a table that is solved for its lines
@@ -122,10 +121,4 @@ def take(table: Source, level: Label | int) -> Result:
     source = read_table(table)
     if isinstance(source, System):
         return as_result(solved(bound_state((source, level)), None)[0])
-    if not source:
-        raise InputError("the table has no level; give another")
-    if isinstance(level, str) and level.strip().isdecimal() and len(level) < 10:
-        level = int(level)
-    if not isinstance(level, State | str | tuple):
-        level = whole(level, "the level's number", 0, len(source) - 1)
-    return source[level]
+    return member_of(source, level)

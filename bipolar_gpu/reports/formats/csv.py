@@ -11,12 +11,12 @@ from decimal import Decimal
 from typing import Any
 
 from ...storage.records import text
-from ..report import Report, spread
+from ..report import Report, Verbatim, spread
 
 
 def _cell(value: Any) -> Any:
-    """Return a cell. Text that a spreadsheet would run gets a leading apostrophe."""
-    if isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value):
+    """Return a cell. A user's text that a spreadsheet would run gets a leading apostrophe."""
+    if isinstance(value, Verbatim) and re.match(r"\s*[=+\-@]|[\t\r]", value):
         return f"'{value}"
     return text(value) if isinstance(value, Decimal) else value
 
@@ -30,6 +30,6 @@ def as_csv(report: Report) -> str:
         said = ({} if report.is_long else {"subject": report.title}) | said
         table[0] += said if rows else (f"{key}: {value}" for key, value in said.items())
         for n, cells in enumerate(table[1:]):
-            cells += (said | ({"notes": ""} if n else {})).values()
+            cells += map(Verbatim, (said | ({"notes": ""} if n else {})).values())
     csv.writer(stream).writerows(map(_cell, cells) for cells in table)
     return stream.getvalue()

@@ -6,15 +6,21 @@ from decimal import Decimal
 from typing import Any
 
 from ...model.errors import InputError
-from ...model.estimate import Estimate
 from ..report import Row, spread
 
+_OUTWARDS = {"upper_bound": math.inf, "lower_bound": -math.inf}
 
-def _rounded(value: Any) -> Any:
-    """Return an estimate whose uncertainty covers the rounding of its value to float64."""
-    if not isinstance(value, Estimate) or float(value) == value.value:
-        return value
-    return Estimate.of(value.value, float(value.uncertainty) + math.ulp(value), value.omitted)
+
+def _rounded(row: Row) -> Row:
+    """Return a row in float64. Uncertainties cover that rounding, and bounds round outwards."""
+    found = {key: float(x) if isinstance(x, Decimal) else x for key, x in row.items()}
+    for key in (key for key in row if isinstance(row[key], Decimal) and found[key] != row[key]):
+        if key in _OUTWARDS:
+            found[key] = math.nextafter(found[key], _OUTWARDS[key])
+        errors = f"{key}_uncertainty", "uncertainty" if key in ("value", "energy") else None
+        if error := next((name for name in errors if name in row), None):
+            found[error] += math.ulp(found[key])
+    return {key: str(x) if isinstance(x, str) else x for key, x in found.items()}
 
 
 def frame(rows: Sequence[Row]) -> Any:
@@ -22,7 +28,4 @@ def frame(rows: Sequence[Row]) -> Any:
         from pandas import DataFrame
     except ImportError:
         raise InputError("this needs pandas; install it, as with the extra pandas") from None
-    rows = spread([{key: _rounded(x) for key, x in row.items()} for row in rows])
-    return DataFrame(
-        [{k: float(x) if isinstance(x, Decimal) else x for k, x in row.items()} for row in rows]
-    )
+    return DataFrame(list(map(_rounded, spread(rows))))

@@ -56,6 +56,7 @@ def as_latex(report: Report) -> str:
     if not report.about:
         return "\n".join(tables)
     subject = (f"{heading}: {value}." for heading, value in report.about)
-    sentences = map(_escaped, (*subject, report.legend, *report.notes))
-    paragraph = "\n".join([f"{_cell(report.title)}.", *sentences])
+    paragraph = "\n".join(
+        map(_escaped, (f"{report.title}.", *subject, report.legend, *report.notes))
+    )
     return "\n".join([*tables, f"\\noindent {paragraph}\n"])

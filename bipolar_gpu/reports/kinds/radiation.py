@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ...model.estimate import Estimate
-from ...model.findings import Component, Polarisability, Resolved, Transition
+from ...model.findings import Polarisability, Transition
 from ...model.particles import Particle
 from ...model.table import label_text
 from ...notation.terms import is_atom
-from ..report import NUMERICAL, WHOLE, Section, split_error
+from ..report import BY_TERMS, NUMERICAL, WHOLE, Section, split_error
 from ..subject import OfStates, Subject
 from .shifts import TERMS, corrected_orders, in_hertz, whole_of
 from .spectra import positive
@@ -27,26 +27,25 @@ _CONVENTIONS = {
 }
 
 
-def _keys(line: Component | Resolved) -> dict[str, Any]:
-    """Return a component's keys, among which are its wavelengths."""
-    keys = line._asdict()
-    wavelengths = keys.pop("wavelengths")
-    return keys | wavelengths
+def _share(strength: Estimate) -> str:
+    """Return a component's share of its line, to four digits if it has so many."""
+    return f"{strength:.4g}" if strength.uncertainty < strength.value / 10**5 else f"{strength:u}"
 
 
 class TransitionReport(OfStates[Transition]):
     def __init__(self, answer: Transition) -> None:
         super().__init__(answer)
         self.topic, self._is_corrected = _MULTIPOLES[answer.multipole], "omitted_MHz" in answer
-        rest = len(answer.components) - _COMPONENTS
-        self.more = f"the {rest} weaker components, " * (rest > 0) + "the sensitivities"
-        if answer.multipole == "M1":
-            self.more = f"the {rest} weaker lines" * (rest > 0)
-        else:
-            self.legend = f"The line joins the centroids of the two levels. {WHOLE}"
-            self.more += " and the strengths" * self._is_corrected
+        self.legend, more = WHOLE, []
+        if (rest := len(answer.components) - _COMPONENTS) > 0:
+            more.append(f"the {rest} weaker components")
+        if answer.multipole != "M1":
+            errors = BY_TERMS if self._is_corrected else WHOLE
+            self.legend = f"The line joins the centroids of the two levels. {errors}"
+            more.append("the sensitivities")
         if self._is_corrected:
             self.orders = corrected_orders("total_MHz" in answer)
+        self.more = " and ".join(more)
 
     @property
     def states(self) -> Sequence[Subject]:
@@ -66,7 +65,7 @@ class TransitionReport(OfStates[Transition]):
         found = dict(line) | {"multipole": line.multipole, "sensitivities": line.sensitivities}
         if not self._is_corrected:
             return found
-        by_J, components = ([_keys(x) for x in own] for own in (line.by_J, line.components))
+        by_J, components = ([x.keyed for x in own] for own in (line.by_J, line.components))
         return found | {"sizes_MHz": line.sizes_MHz, "by_J": by_J, "components": components}
 
     def _photon(self) -> list[tuple[str, str]]:
@@ -90,7 +89,7 @@ class TransitionReport(OfStates[Transition]):
         if self._is_corrected:
             rows["Frequency"].append(split_error(energy)[1])
         keys = sorted(rows, key=lambda key: key != first)
-        return [(key * (n == 0), text) for key in keys for n, text in enumerate(rows[key])]
+        return [("" if n else key, text) for key in keys for n, text in enumerate(rows[key])]
 
     def _strengths(self) -> Iterator[tuple[str, str]]:
         line, prefix = self.answer, "quadrupole_" * (self.answer.multipole == "E2")
@@ -122,7 +121,7 @@ class TransitionReport(OfStates[Transition]):
             return Section(by_J, header[:3])
         strongest = sorted(line.components, key=lambda x: -x.strength)
         rows = [
-            (*map(label_text, x[:2]), f"{x.MHz:u}", f"{x.offset_MHz:u}", f"{x.strength:.4g}")
+            (*map(label_text, x[:2]), f"{x.MHz:u}", f"{x.offset_MHz:u}", _share(x.strength))
             for x in sorted(strongest[: None if everything else _COMPONENTS], key=lambda x: x.MHz)
         ]
         return Section(rows, header)
@@ -139,12 +138,10 @@ class TransitionReport(OfStates[Transition]):
         yield self._components(everything)
         if everything or not self._is_corrected:
             yield Section(list(self._elements()), ("Schrodinger equation alone", "value"))
-        rows = [
-            (f"the {kind} of {name}", f"{value:u}")
-            for kind, own in line.sensitivities.items()
-            for name, value in own.items()
-        ]
-        yield Section(rows * everything, ("sensitivity to", "d ln(frequency) / d ln(that)"))
+        if everything:
+            kinds = line.sensitivities.items()
+            rows = [(f"{kind} of {k}", f"{x:u}") for kind, own in kinds for k, x in own.items()]
+            yield Section(rows, ("sensitivity to x", "d ln(frequency) / d ln x"))
 
 
 class PolarisabilityReport(OfStates[Polarisability]):

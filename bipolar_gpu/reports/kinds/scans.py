@@ -14,9 +14,12 @@ _STATE = "L", "parity", "exchange", "root"
 _FREE_TEXT = "label", "system", "state", "file", "error", "between"
 
 
-def _number(value: Any) -> Any:
+def _typed(key: str, value: Any) -> Any:
+    """Return a row's text as what it is: the user's own, or a number."""
+    if not isinstance(value, str):
+        return value
     with contextlib.suppress(ArithmeticError):
-        return Decimal(value) if isinstance(value, str) else value
+        return Verbatim(value) if key in _FREE_TEXT else Decimal(value)
     return value
 
 
@@ -42,10 +45,7 @@ class ScanReport(Report[Scan]):
 
     @property
     def tables(self) -> dict[str, list[Row]]:
-        rows = [
-            {k: x if k in _FREE_TEXT else _number(x) for k, x in r.items()} for r in self.answer
-        ]
-        return {"jobs": rows}
+        return {"jobs": [{key: _typed(key, x) for key, x in row.items()} for row in self.answer]}
 
     def _inputs(self) -> Iterator[str]:
         """Yield the columns of the names, and of the inputs that tell the rows apart."""

@@ -7,7 +7,7 @@ from ...model.estimate import Estimate
 from ...model.findings import Corrections, IsotopeShift
 from ...model.particles import Particle
 from ...notation.particles import particles_of
-from ..report import Section, size_text, split_error
+from ..report import BY_TERMS, Section, size_text, split_error
 from ..subject import OfStates, name_of, subject_of
 from .states import muon_mass
 
@@ -46,6 +46,7 @@ def in_hertz(energy: Estimate) -> Estimate:
 
 class CorrectionsReport(OfStates[Corrections]):
     topic, more = "corrected", "the parts of the higher orders and of what is left out"
+    legend = BY_TERMS
 
     @property
     def nuclei(self) -> Sequence[Particle]:
@@ -63,7 +64,8 @@ class CorrectionsReport(OfStates[Corrections]):
             yield from (("", str(x)) for x in (binding.to("cm^-1"), in_hertz(binding)))
             yield split_error(binding.to(unit))
         yield "Energy", str(whole)
-        yield from [split_error(whole)] * ("binding" not in found)
+        if "binding" not in found:
+            yield split_error(whole)
         if rates := found.get("annihilation_per_s"):
             yield "Annihilation", str(rates["total"])
             yield "", f"{rates['two_photons']:u} into two photons"
@@ -93,6 +95,8 @@ class CorrectionsReport(OfStates[Corrections]):
 
 
 class IsotopeReport(OfStates[IsotopeShift]):
+    legend = BY_TERMS
+
     @property
     def nuclei(self) -> Sequence[Particle]:
         return self.answer.nuclei

@@ -208,8 +208,7 @@ class LinesReport(_OfTable[LineList]):
 
     def _lists(self) -> dict[str, Any]:
         pairs = zip(super()._lists()["levels"], self.answer.lifetimes, strict=True)
-        keys = "upper", "lower", "multipole"
-        lines = [{key: getattr(x, key) for key in keys} | x.values for x in self.answer]
+        lines = [line.keyed for line in self.answer]
         found = {"levels": [level | lifetime.keyed for level, lifetime in pairs], "lines": lines}
         return found | ({"between": self.answer.window} if self.answer.window else {})
 

@@ -137,7 +137,7 @@ class RootsReport(Report[Roots]):
     def sections(self, everything: bool) -> Iterable[Section]:
         rows = []
         for each in self.answer:
-            energy, _, binding, *_ = *_energies(each).values(), None, None
+            energy, binding = _energies(each)["energy"], _energies(each).get("binding_energy")
             depth = f"{binding.to('eV'):u}" if binding else ""
             rows.append((name_of(each), f"{energy:u}", depth, str(each.size), _status(each)))
         yield Section(rows, ("level", "energy (hartree)", "binding (eV)", "N", "status"))
