@@ -1,5 +1,7 @@
 """`levels`: a table of a system's bound levels."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 from collections.abc import Sequence
 from typing import Any
 

@@ -1,5 +1,7 @@
 """`solve` and its relatives: from a system and a state to a result."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 from dataclasses import replace
 from typing import Any
 

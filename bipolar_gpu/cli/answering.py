@@ -31,10 +31,7 @@ def working() -> Iterator[None]:
         with showing_progress():
             yield
     except KeyboardInterrupt:
-        complain(
-            "interrupted before there was a result; no earlier file is lost, nor any "
-            "checkpoint or cache that a second run can go on from"
-        )
+        complain("interrupted before there was a result; any file or checkpoint so far is kept")
         raise typer.Exit(FELL_SHORT) from None
 
 

@@ -15,7 +15,7 @@ from .answering import named, print_written, show, taking, working
 from .console import FELL_SHORT, complain
 from .options import MEANS, NAMED, SPINS, output, words
 
-_TARGET = output("Where to write.")
+_TARGET = output("Where to write; a .csv, .tex or .json gets the numbers.")
 
 
 def _write(call: Callable, suffix: str, json: bool, **options: Any) -> None:
@@ -59,7 +59,7 @@ def plot(**options: Any) -> None:
 @taking(
     f"words scheduler {MEANS} output everything json",
     words=words("JOBS.toml", "The job file."),
-    output=_TARGET,
+    output=output("A .csv or .json, or the .tex that is written beside it."),
 )
 def scan(words: list[str], everything: bool, json: bool, **options: Any) -> None:
     """Run a list or grid of jobs into CSV or JSON, and LaTeX.

@@ -18,6 +18,7 @@ from .errors import InputError
 from .numbers import concise, held_digits, round_up, shown, to_decimal
 from .units import RECIPROCAL, unit_named
 
+_LAYOUT = r"(.?[<>^])?([1-9]\d*)?"  # a format that has only an alignment and a width
 _PLAIN = 'an estimate needs plain numbers, and no negative error, as in "1.2", "0.3"'
 
 
@@ -219,11 +220,13 @@ class Estimate(_Pair):
         """Format the value as a number would be. The letter u adds its `error`: 1083.3(44)."""
         if specification.endswith("u"):
             layout = specification.removesuffix("u").removesuffix(".2")
-            if not re.fullmatch(r"(.?[<>^])?([1-9]\d*)?", layout):
+            if not re.fullmatch(_LAYOUT, layout):
                 raise InputError("the format u takes only a width and an alignment, as in >20u")
             error = round_up(_exact_sum(self.uncertainty, self.omitted or Decimal(0)))
             return format(concise(self.value, error), layout)
-        return format(self.value, specification) if specification else str(self)
+        return format(
+            str(self) if re.fullmatch(_LAYOUT, specification) else self.value, specification
+        )
 
     def __repr__(self) -> str:
         more = (f", {key}={x!r}" for key in ("omitted", "unit") if (x := getattr(self, key)))

@@ -11,7 +11,7 @@ from .estimate import Estimate
 from .particles import Particle
 from .resonance import Resonance
 from .result import Result
-from .table import Record, Rows, Table, leaves
+from .table import Record, Rows, Table, label_text, leaves
 
 _TOO_SMALL = (
     "The basis is too small to show how these values converge, so their uncertainty is unknown; "
@@ -126,6 +126,9 @@ class Resolved(NamedTuple):
     def __getattr__(self, name: str) -> Estimate:
         return getattr(Record(self.keyed), name)
 
+    def __repr__(self) -> str:
+        return f"<{label_text(self.lower)} - {label_text(self.upper)}: {self.MHz}>"
+
 
 class Component(NamedTuple):
     """A component is the line between two fine-structure levels.
@@ -145,6 +148,9 @@ class Component(NamedTuple):
 
     def __getattr__(self, name: str) -> Estimate:
         return getattr(Record(self.keyed), name)
+
+    def __repr__(self) -> str:
+        return f"<J={self.lower_J} - J={self.upper_J}: {self.MHz}>"
 
 
 class Transition(Values):

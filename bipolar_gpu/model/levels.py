@@ -1,5 +1,6 @@
 """Whole spectra: what was asked for, the levels of each symmetry, and the table of them all."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -185,7 +186,9 @@ class Levels(Noted, Labelled, Sequence[Result]):
         return [(views().level_name(self.system, place.state),) for place in self.places]
 
     def _spelt(self, label: Any) -> str:
-        return label if (label,) in self.labels else views().level_name(self.system, label)
+        if isinstance(label, str) and (name := re.split(r" \(\d[a-z]", label)[0],) in self.labels:
+            return name  # without the configuration that `level` has
+        return views().level_name(self.system, label)
 
     def __getitem__(self, index: Any) -> Any:
         places = range(len(self))[self._index(index)]
@@ -196,6 +199,8 @@ class Levels(Noted, Labelled, Sequence[Result]):
             ladder, root = place = self.places[places]
             members[places] = ladder.result(root)
             vars(members[places])["_keys"] = views().level_keys(place)  # which become attributes
+        if lifetimes := vars(self).get("_lifetimes"):
+            vars(members[places])["_keys"] |= lifetimes[places].keyed
         return members[places]
 
     def __getstate__(self) -> dict[str, Any]:

@@ -29,6 +29,13 @@ class Line(NamedTuple):
     def __getattr__(self, name: str) -> Estimate:
         return getattr(Record(self.keyed), name)
 
+    def __getitem__(self, index: Any) -> Any:
+        return self.keyed[index] if isinstance(index, str) else tuple.__getitem__(self, index)
+
+    def __repr__(self) -> str:
+        numbers = f"{self.values['energy_cm^-1']}, A = {self.values['einstein_a']}"
+        return f"<{self.multipole} line from level {self.upper} to {self.lower}: {numbers}>"
+
 
 class _Span(NamedTuple):
     """These are the two items that a `Lifetime` unpacks to."""
@@ -92,6 +99,7 @@ class LineList(Noted, Labelled, Sequence[Line]):
         lifetimes = Table(self.lifetimes)
         lifetimes.labels = names
         vars(self).update(lines=lines, lifetimes=lifetimes, labels=lines.labels)
+        vars(self.levels)["_lifetimes"] = lifetimes  # whose keys its levels then have too
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

@@ -91,6 +91,14 @@ class Labelled:
             f"{shown(label)}; give a number{f', or a label such as {some}' if some else ''}"
         )
 
+    def __contains__(self, item: object) -> bool:
+        if not isinstance(item, str):
+            return super().__contains__(item)  # type: ignore[misc]
+        try:
+            return self.place_of(item) >= 0
+        except NoSuchLabel:
+            return False
+
     def _index(self, index: Any) -> Any:
         is_place = isinstance(index, slice) or hasattr(index, "__index__")
         return index if is_place else self.place_of(index)
@@ -104,10 +112,10 @@ class _Tabular(Labelled):
 
     def to_pandas(self) -> Any:
         """Return the rows as a `pandas.DataFrame`."""
-        return views().frame(views().rows_of(self))
+        return views().frame(views().Listing.of(self).table(None))
 
     def _repr_html_(self) -> str:
-        return views().rows_as_html(views().rows_of(self))
+        return views().as_html(views().Listing.of(self))
 
 
 class Table(_Tabular, tuple[T, ...]):

@@ -44,6 +44,10 @@ def _split(text: str) -> tuple[str, Unit] | None:
 
 def read_energy(value: Any, what: str) -> Energy:
     """Read a number with or without a unit; a bare number is in hartree."""
+    if isinstance(value, Estimate):
+        value = (
+            f"{value.value} {value.unit}" if value.unit not in (None, "hartree") else value.value
+        )
     text = value.strip() if isinstance(value, str) and len(value) < _LONGEST else ""
     if not (split := _split(text)):
         return Energy(exact(value, what, remedy=_EXAMPLES))
@@ -59,7 +63,9 @@ def read_window(between: Any) -> tuple[Energy, Energy]:
     """Read two energies, given as a pair or with a comma between them, in either order."""
     ends = between.split(",") if isinstance(between, str) else between
     if not isinstance(ends, Collection) or len(ends) != 2:
-        raise InputError(f"the window is {shown(between)}; give two energies, as in -0.70,-0.54")
+        raise InputError(
+            f"the window is {shown(between)}; give two energies, as in -0.70,-0.54 or 400nm,700nm"
+        )
     first, second = sorted(
         (read_energy(end, "an end of the window") for end in ends), key=lambda end: end.hartree
     )

@@ -131,14 +131,30 @@ class Report(Generic[A]):
 
 
 class Listing(Report[None]):
-    """A listing is a report that is given its parts."""
+    """A listing is a report that is given its data, and any section other than its first table."""
 
-    def __init__(self, data: Mapping[str, Any], section: Section, legend: str = "") -> None:
+    is_long = True
+
+    def __init__(
+        self, data: Mapping[str, Any], section: Section | None = None, legend: str = ""
+    ) -> None:
         super().__init__(None)
         self.data, self._section, self.legend = dict(data), section, legend
 
+    @classmethod
+    def of(cls, records: Iterable[Any]) -> "Listing":
+        return cls({"rows": rows_of(records)})
+
     def sections(self, everything: bool) -> Iterable[Section]:
-        return [self._section]
+        if self._section:
+            return [self._section]
+        rows = self.table(None)
+        header = list(dict.fromkeys(key for row in rows for key in row))
+        return [Section([[_cell(row.get(key)) for key in header] for row in rows], header)]
+
+
+def _cell(value: object) -> str:
+    return f"{value:u}" if isinstance(value, Estimate) else "" if value is None else str(value)
 
 
 def size_text(size: Decimal | float) -> str:

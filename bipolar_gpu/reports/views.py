@@ -15,21 +15,12 @@ from ..model.result import Result, Roots
 from ..model.table import Record
 from ..notation.states import describe
 from .formats.frames import frame
-from .formats.html import as_html, rows_as_html
+from .formats.html import as_html
 from .formats.text import as_text
-from .report import Report, rows_of
+from .report import Listing, Report
 from .subject import OfStates, level_name
 
-__all__ = [
-    "Record",
-    "as_html",
-    "as_text",
-    "describe",
-    "frame",
-    "level_name",
-    "rows_as_html",
-    "rows_of",
-]
+__all__ = ["Listing", "Record", "as_html", "as_text", "describe", "frame", "level_name"]
 
 _REPORTS = {
     Result: "states.StateReport",

@@ -1,5 +1,7 @@
 """`write_table`: an answer to a file, in the format that its name says."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import bz2
 import json
 import re
@@ -10,12 +12,13 @@ from ..model.arguments import documented
 from ..model.errors import InputError
 from ..model.numbers import shown
 from ..model.system import System
+from ..model.table import Labelled
 from ..notation.moments import Given
 from ..storage.disk import FilePath, check_writable, name_of, replacing
 from ..storage.results import as_saved
 from .formats.csv import as_csv
 from .formats.latex import as_latex
-from .report import Report
+from .report import Listing, Report
 from .views import report_of
 
 _ENDING = re.compile(r"\.(csv|tex|json)$|\.(states|trans)(\.bz2)?$", re.IGNORECASE)
@@ -26,6 +29,11 @@ def as_json(report: Report) -> str:
 
 
 _WRITERS = {"csv": as_csv, "tex": as_latex, "json": as_json}
+
+
+def is_table(path: FilePath | None) -> bool:
+    """Return whether a path ends as one of the formats does that every answer has."""
+    return path is not None and name_of(path).rpartition(".")[2].lower() in _WRITERS
 
 
 def targets(
@@ -77,7 +85,7 @@ def write_table(table: Answer | FilePath, path: FilePath, *, spins: Given = None
     """Write any answer as the command's -o does, and return the names of the files that hold it.
 
     Args:
-        table: What a call returned, or the path of a saved result.
+        table: What a call returned, one of its tables, or the path of a saved result.
         path: Its ending gives the format: .csv, .tex or .json. Lines also take .states, for
             ExoMol's two files, and a .def.json beside them that describes them.
         spins: For ExoMol's degeneracies, in place of the particles' own: "1/2,1,1/2".
@@ -86,5 +94,7 @@ def write_table(table: Answer | FilePath, path: FilePath, *, spins: Given = None
         >>> bp.write_table(bp.solve("He", "1^1S", digits=6), "helium.csv")
         ['helium.csv']
     """
+    if isinstance(table, Labelled) and not isinstance(table, Answer):
+        return write_report(Listing.of(table), path, spins)
     answer = table if isinstance(table, Answer) else as_saved(table)
     return write_report(report_of(answer), path, spins)[:2]

@@ -8,6 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 import bipolar_gpu as bp
@@ -148,6 +149,9 @@ def test_tables_are_sequences_that_take_labels(saved):
     assert line is found["2^3S - 2^3P"] is found.lines["2^3S", "2^3P"] and line.upper == 3
     assert all(hasattr(line, key) for key in found.to_dict()["lines"][0])
     assert float(found.lifetimes["2^3P"].lifetime * line.einstein_a) == close_to(1, rel=1e-12)
+    assert table[level.level] is level and "2^3P" in table and "9^3P" not in table
+    assert found.levels["2^3P"].lifetime is found.lifetimes[3].seconds and len(repr(line)) < 90
+    assert line["energy_cm^-1"] is line.values["energy_cm^-1"] and line[0] == line.upper
     assert table.levels[3] is level and type(level) is bp.Result
     assert list(found.lifetimes.to_pandas().lifetime_complete) == [
         x.complete for x in found.lifetimes
@@ -202,6 +206,32 @@ def test_the_listings_are_written_too(bipolar, command):
     assert bipolar(command, "-o", "a.csv").returncode == 0
     rows = list(csv.DictReader(Path("a.csv").read_text().splitlines()))
     assert len(rows) == len(json.loads(bipolar(command, "--json").stdout)[command])
+
+
+def test_export_and_plot_write_their_numbers(bipolar, saved):
+    assert bipolar("export", "s.json", "-o", "m.json").returncode == 0
+    record = json.loads(Path("m.json").read_text())
+    c = [Fraction(each["c"]) for each in record["coefficients"]]
+    terms = (
+        c[x["i"]] * Fraction(x["H"]) * c[x["j"]] * (1 + (x["i"] < x["j"]))
+        for x in record["elements"]
+    )
+    assert abs(sum(terms) - Fraction(saved["s"].energy)) < 1e-15
+
+    for name in ("pole", "t", "s"):
+        assert bipolar("plot", f"{name}.json", "-o", "p.csv").returncode == 0
+    rows = csv.DictReader(Path("p.csv").read_text().splitlines())
+    r, density = zip(
+        *((float(x["x"]), float(x["y"])) for x in rows if "21" in x["label"]), strict=True
+    )
+    assert np.trapezoid(density, r) == close_to(1, abs=0.01)
+
+
+def test_an_estimate_is_taken_as_an_energy(saved):
+    wavelength = bp.lines(saved["t"])["2^3P", "2^3S"].wavelength_nm
+    (line,) = bp.lines(saved["t"], between=(0.9 * wavelength, 1.1 * wavelength))
+    assert line.wavelength_nm == wavelength and f"{wavelength:>20}" == str(wavelength).rjust(20)
+    assert "read in hartree" in bp.lines(saved["t"], between="400,700").notes[-1]
 
 
 def test_progress_reaches_its_listener_with_its_headings_and_no_further():

@@ -1,5 +1,6 @@
 """The figure of a saved result: its convergence and pair distributions, resonances or spectrum."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -13,7 +14,7 @@ from ...model.resonance import Resonance
 from ...model.result import Result
 from ...notation.moments import Moments
 from ...notation.states import title
-from ...storage.disk import FilePath, check_writable, name_of, replacing
+from ...storage.disk import FilePath, name_of, replacing
 from ...storage.ledger import opened
 from ...storage.results import Saved
 from ..spin.hyperfine import with_multiplet
@@ -67,11 +68,24 @@ def new_figure(path: FilePath | None) -> Any:
         raise InputError(
             "plots need matplotlib; install this package with the extra plot"
         ) from None
-    if path is not None:
-        if Path(name_of(path)).suffix[1:].lower() not in _FORMATS:
-            raise InputError(f"cannot tell the format of {path}; end it in .png, .pdf or .svg")
-        check_writable(path)
+    if path is not None and Path(name_of(path)).suffix[1:].lower() not in _FORMATS:
+        raise InputError(f"cannot tell the format of {path}; end it in .png, .pdf, .svg or .csv")
     return Figure(figsize=(10, 4.2), layout="constrained")
+
+
+def points_of(figure: Any) -> Iterator[dict[str, Any]]:
+    """Yield each point of a figure's curves, and each end of its bars, with what its axes are."""
+    for axes in figure.axes:
+        drawn = [(x, x.get_xydata()) for x in axes.lines if x.get_transform() == axes.transData]
+        for each in axes.collections:
+            is_bars = hasattr(each, "get_segments")
+            drawn += [(each, x) for x in (each.get_segments() if is_bars else [each.get_offsets()])]
+        names = {"x_axis": axes.get_xlabel(), "y_axis": axes.get_ylabel()}
+        for n, (artist, points) in enumerate(drawn):
+            label = "" if artist.get_label().startswith("_") else artist.get_label()
+            yield from (
+                names | {"curve": n, "label": label, "x": x, "y": y} for x, y in points.tolist()
+            )
 
 
 def draw(

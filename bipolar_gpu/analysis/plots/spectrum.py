@@ -60,6 +60,9 @@ def _diagram(axes: Any, table: Levels) -> None:
     if is_series:
         axes.set(yscale="log", ylabel="binding energy (eV)")
         axes.invert_yaxis()
+        axes.yaxis.get_major_locator().set_params(subs=(1, 2, 5))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.tick_params(axis="y", which="minor", labelleft=False)
     else:
         axes.set(ylabel=f"energy{' less the threshold' * bool(origin)} (eV)")
         if origin:

@@ -101,7 +101,9 @@ def _plain_line(
     lower, upper = (End(x, mixed_share(x), own) for x, own in zip(sketches, budgets, strict=True))
     photon = photon_between(lower, upper, _energy(*ends))
     multipole = multipole_between(ends[0].state, ends[1].state)
-    values = {"energy": photon.plain} | wavelengths(photon.plain, "wavelength") | _FORBIDDEN
+    values = {"energy": photon.plain}
+    values |= {f"energy_{unit}": photon.plain.to(unit) for unit in ("cm^-1", "eV", "MHz")}
+    values |= wavelengths(photon.plain, "wavelength") | _FORBIDDEN
     if multipole and photon.plain.value and photon.best.value:
         values |= _strengths(multipole, solved[0], solved[1], photon)
     else:

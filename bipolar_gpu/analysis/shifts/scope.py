@@ -179,6 +179,7 @@ def recoil_notes(system: System) -> Iterator[str]:
     if fixed and [each.kind for each in particles].count("electron") == 2:
         ion = commonest_isotope(fixed[0].charge)
         yield (
-            "The nucleus is infinitely heavy, which moves every level by up to parts in 1e4. To "
-            f"compare with a measurement, solve an isotope{f' such as {ion}' if ion else ''}."
+            "The nucleus is infinitely heavy, which moves every level by up to parts in 1e4, "
+            "beyond the stated errors. To compare with a measurement, solve an isotope"
+            f"{f' such as {ion}' if ion else ''}."
         )

@@ -1,5 +1,8 @@
 """A state's function itself: its values, its distributions, its matrices, and its picture."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
+from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
@@ -13,6 +16,8 @@ from ...model.result import Result
 from ...notation.constants import read_field
 from ...notation.moments import Given, Moments
 from ...notation.selections import Range
+from ...reports.report import Listing
+from ...reports.writing import is_table, write_report
 from ...storage.disk import FilePath, check_writable, replacing
 from ...storage.results import Saved, as_result, as_saved
 from ..matrices import build_matrices
@@ -75,7 +80,7 @@ def export_matrices(source: Source, path: FilePath, **options: Any) -> None:
 
     Args:
         source: A result, the path of a saved one, or a name such as "He 2^3P".
-        path: The file to write.
+        path: The file to write. A .csv, .tex or .json gets the upper triangles as decimals instead.
         **options: `words`, `device` and `threads`, as for `build_matrices`; and the `digits` of
             the energy to solve to, of which a name gets 12 by default.
 
@@ -91,6 +96,12 @@ def export_matrices(source: Source, path: FilePath, **options: Any) -> None:
     options.setdefault("words", result.words)
     h, s = build_matrices(result.system, result.state, result.basis, **options)
     arrays = {"H": h, "S": s, "c": KINDS[h.WORDS].from_exact(result.coefficients)}
+    if is_table(path):
+        pairs = combinations_with_replacement(range(result.size), 2)
+        elements = [{"i": i, "j": j, "H": h.decimal(i, j), "S": s.decimal(i, j)} for i, j in pairs]
+        coefficients = [{"i": i, "c": c} for i, c in enumerate(result.coefficients)]
+        write_report(Listing({"elements": elements, "coefficients": coefficients}), path)
+        return
     words = {f"{name}_{key}": word for name in arrays for key, word in vars(arrays[name]).items()}
     with replacing(path) as stream:
         np.savez(stream, **words)
@@ -140,7 +151,7 @@ def plot(
 
     Args:
         source: A result, the path of a saved one, or a name such as "He 2^3P" or "HD+".
-        path: A .png, .pdf or .svg file to write.
+        path: A .png, .pdf or .svg file to write; or a .csv, .tex or .json, for the points drawn.
         field: With this, a state gives its sublevels up to so many tesla, or as far as "5mT".
         between: Two photon energies or wavelengths, between which the lines are drawn.
 
@@ -149,9 +160,12 @@ def plot(
         >>> [axes.get_title() for axes in figure.axes]
         ['Convergence', 'Pair distributions']
     """
-    from ...analysis.plots.figure import draw, new_figure
+    from ...analysis.plots.figure import draw, new_figure, points_of
 
-    figure, given = new_figure(path), Moments(spins, moments, quadrupoles)
+    picture = None if is_table(path) else path
+    if path is not None:
+        check_writable(path)
+    figure, given = new_figure(picture), Moments(spins, moments, quadrupoles)
     if not (tesla := 0.0 if field is None else read_field(field)) and field is not None:
         raise InputError("the field is 0; give the one at which the plot is to end")
     if given.are_given and not tesla:
@@ -161,5 +175,7 @@ def plot(
     if tesla and selection:
         raise InputError(f"a plot of sublevels is of one state; leave {', '.join(selection)} out")
     found = solved(read_states(source, 1), digits)[0] if tesla else None
-    draw(figure, found or _to_draw(source, digits, selection), path, tesla, given)
+    draw(figure, found or _to_draw(source, digits, selection), picture, tesla, given)
+    if path is not None and picture is None:
+        write_report(Listing({"points": list(points_of(figure))}), path)
     return figure

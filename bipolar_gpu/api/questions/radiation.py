@@ -1,5 +1,7 @@
 """`transition` and `polarisability`: how states answer to light."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 from collections.abc import Callable
 from decimal import Decimal
 from functools import partial

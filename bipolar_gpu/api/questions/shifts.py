@@ -1,5 +1,7 @@
 """`corrections`, `isotope_shift` and `hyperfine`: what relativity, QED and spin do to a level."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 from collections.abc import Callable
 from functools import partial
 

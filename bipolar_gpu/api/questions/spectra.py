@@ -1,5 +1,7 @@
 """`lines` and `take`: what follows from a table of levels."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -25,6 +27,7 @@ from ..sufficing import Goal, bound_state, far_enough, solved
 
 _FIRST, _LAST = 9, 15  # digits of a table that is solved for its lines
 _FAINT = 1e-4  # of a level's decays: a weaker line is not worth a longer solve
+_IN_HARTREE = "The window had no unit, and so was read in hartree; give one, as in 400nm,700nm."
 
 
 def _rates(found: LineList) -> Iterator[tuple[str, Estimate]]:
@@ -71,7 +74,8 @@ def lines(
     """
     source, window = read_table(table), None
     if between is not None:
-        low, high = window = tuple(end.hartree for end in read_window(between))
+        window = read_window(between)
+        low, high = window[0].hartree, window[1].hartree
         if low < 0:
             raise InputError("a photon's energy is not negative; give a window as 400nm,700nm")
     options: dict[str, Any] = {"L": L, "roots": roots, "n": n, "parity": parity}
@@ -98,6 +102,7 @@ def lines(
         if window:
             listed = [line for line in found if low <= photon_energy(line) <= high]
             found = replace(found, lines=listed, window=(low, high))
+            found.noting([] if listed or window[0].typed else [_IN_HARTREE])
         return found.about(source)
 
     with listening(as_text(progress)):

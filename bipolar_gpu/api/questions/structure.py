@@ -1,5 +1,7 @@
 """`properties` and `verify`: a state's expectation values, and proved bounds on its energy."""
 
+from __future__ import annotations  # so that help() shows the names of types
+
 import re
 from collections.abc import Callable, Iterator
 

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
-from ...model.estimate import Estimate
-from ..report import Report, Row, Section
+from ..report import Report, Section
 
 _MOST_ROWS = 60  # of one table
 
@@ -26,14 +25,6 @@ def as_html(report: Report) -> str:
     more = f" to_dict() also gives {report.more}." * bool(report.more)
     sentences = report.legend + more, *(f"Note: {note}" for note in report.notes)
     closing = (f"<p>{escape(each)}</p>" for each in sentences if each)
-    title = f"<p><b>{escape(report.title)}</b></p>"
+    title = f"<p><b>{escape(report.title)}</b></p>" if report.title else ""
     # Jupyter would read text between two dollar signs as a formula.
     return f'<div class="tex2jax_ignore mathjax_ignore">{title}{"".join([*tables, *closing])}</div>'
-
-
-def rows_as_html(rows: Sequence[Row]) -> str:
-    def cell(value: object) -> str:
-        return f"{value:u}" if isinstance(value, Estimate) else "" if value is None else str(value)
-
-    header = list(dict.fromkeys(key for row in rows for key in row))
-    return _table(Section([[cell(row.get(key)) for key in header] for row in rows], header))

@@ -133,7 +133,8 @@ class TransitionReport(OfStates[Transition]):
             return
         yield Section([*self._photon(), *self._strengths()])
         terms = {name: line.get(f"{k}_MHz") for k, name in TERMS.items() if not k.endswith("total")}
-        terms |= {f"size of {name}": x for name, x in line.sizes_MHz.items() if everything}
+        if everything and len(line.sizes_MHz) > 1:
+            terms |= {f"of the nuclear size, {name}": x for name, x in line.sizes_MHz.items()}
         yield Section([(name, f"{x:u}") for name, x in terms.items() if x], ("term", "MHz"))
         yield self._components(everything)
         if everything or not self._is_corrected:

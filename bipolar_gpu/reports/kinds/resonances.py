@@ -73,7 +73,8 @@ def _facts(found: Resonance) -> Iterator[tuple[str, str]]:
 
 def _row(found: Resonance) -> Row:
     row = {"level": describe(found)} | {k: x for k, x in vars(found.state).items() if k != "root"}
-    row |= dict(zip(("energy", "width"), _pole(found), strict=True))
+    for key, energy in zip(("energy", "width"), _pole(found), strict=True):
+        row |= {key: energy, f"{key}_eV": energy.to("eV")}
     return row | {key: getattr(found, key) for key in ("resolved", "converged", "size")}
 
 

@@ -62,7 +62,11 @@ class StateReport(Report[Result]):
 
     @cached_property
     def data(self) -> dict[str, Any]:
-        return {"kinds_of_notes": []} | summary(self.answer) | {"level": self.answer.level}
+        found = summary(self.answer) | {"level": self.answer.level}
+        found.setdefault("kinds_of_notes", [])
+        if binding := _energies(self.answer).get("binding_energy"):
+            found |= {f"binding_{unit}": binding.to(unit) for unit in ("cm^-1", "eV")}
+        return found
 
     @property
     def tables(self) -> dict[str, list[Row]]:
