@@ -133,7 +133,7 @@ def test_the_answer_comes_first_with_all_its_error_and_all_gives_the_rest(bipola
     total = line.total_MHz.to(unit)
     assert abs(printed - Fraction(total.value)) + Fraction(total.error) <= error * 1.001
     assert (brief.count("S=1 J="), whole.count("S=1 J=")) == (6, 9) and "--all" not in whole
-    kept = [x for x in line.components if f"{x.MHz:u}" in brief]
+    kept = [x for x in line.components if f"{x.offset_MHz:u}" in brief]
     assert min(x.strength for x in kept) == sorted(x.strength for x in line.components)[3]
 
 

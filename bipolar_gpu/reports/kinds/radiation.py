@@ -152,8 +152,8 @@ class PolarisabilityReport(OfStates[Polarisability]):
         self.topic = (
             f"dipole polarisability {photon}" if answer.frequency else "static polarisability"
         )
-        is_of_atom = all(is_atom(each.system) for each in self.states)
-        self._keys = list(_CONVENTIONS)[: 1 + is_of_atom]
+        is_of_atom = any(is_atom(each.system) for each in self.states)
+        self._keys = [key for key in list(_CONVENTIONS)[: 1 + is_of_atom] if key in vars(answer)]
         self._shown = self._keys * any(each.state.L for each in self.states)
         formulas = ("For {}, a sublevel M has {}.".format(*_CONVENTIONS[k]) for k in self._shown)
         self.legend = " ".join([*formulas, NUMERICAL])
