@@ -31,7 +31,11 @@ Label = State | str | tuple[int, int]
 Source = Saved | System | FilePath | Sequence[Any]
 
 _MOST_ITEMS, _MOST_WORDS = 24, 4  # in a question; in one name or label
-_EXAMPLES = {1: "He 2^3P", 2: "He 2^3S 2^3P"}
+_WANTED: dict[tuple[int, ...], tuple[str, str]] = {
+    (1,): ("1 state", "a saved file, or a name as in He 2^3P"),
+    (2,): ("2 states", "saved files, or names as in He 2^3S 2^3P"),
+    (2, 4): ("2 or 4 states", "one level of each isotope or the two of a line, as in 4He 3He 2^3S"),
+}
 
 
 class Named(NamedTuple):
@@ -173,12 +177,8 @@ def read_states(source: Any, *counts: int) -> list[Subject | Named]:
 
 
 def _miscounted(found: Collection[int], counts: Sequence[int]) -> str:
-    wanted = " or ".join(map(str, counts))
-    example = _EXAMPLES[counts[0]] if len(counts) == 1 else "4He 3He 2^3S"
-    states, given = "state" if wanted == "1" else "states", min(found, default="so many")
-    return (
-        f"this takes {wanted} {states}, and not {given}; give saved files, or names as in {example}"
-    )
+    wanted, remedy = _WANTED[tuple(counts)]
+    return f"this takes {wanted}, and not {min(found, default='so many')}; give {remedy}"
 
 
 def read_table(source: Any) -> Levels | System:
