@@ -146,7 +146,7 @@ class Sketch:
         n = first + state.root
         return Hydrogenic(own, centre, float(mass), Z, zeta, min(nu, n), n, state.L)
 
-    @property
+    @cached_property
     def is_molecule(self) -> bool:
         return not self.outer and any(is_molecule(self.system, light) for light in range(3))
 
