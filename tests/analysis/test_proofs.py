@@ -17,7 +17,7 @@ import pytest
 
 import bipolar_gpu as bp
 from bipolar_gpu.algebra import plan
-from bipolar_gpu.analysis.proofs import separation, summing, sums, upper as upper_bounds, variance
+from bipolar_gpu.analysis.proofs import blocks, separation, summing, sums, upper as upper_bounds
 from bipolar_gpu.notation.systems import named_system
 from tests.conftest import COMMAND
 from tests.support.printed import in_one_line
@@ -135,9 +135,10 @@ def test_exponents_far_apart_are_summed_exactly():
 
 
 def test_an_integral_that_fails_gives_no_bound(monkeypatch):
-    monkeypatch.setattr(
-        variance, "_functions", lambda _, count: [sums.arb("nan")] * (1 + 6 * count)
-    )
+    def failing(functions, pair_sums):
+        return dict.fromkeys(functions, pair_sums[0] * sums.arb("nan"))
+
+    monkeypatch.setattr(blocks, "values_of", failing)
     result = solved("He", "1^1S", 30)
     huge = tuple(c.scaleb(1500) for c in result.coefficients)
     assert bp.verify(replace(result, coefficients=huge), lower=True).lower_bound == -float("inf")
@@ -163,7 +164,7 @@ def test_a_state_that_is_not_bound_has_an_upper_bound_alone():
 @pytest.mark.skipif(os.name != "posix", reason="it signals a process group")
 @pytest.mark.parametrize("pause", [0.1, 1.5])
 def test_ctrl_c_ends_all_the_processes_quietly(tmp_path, pause):
-    bp.save(solved("He", "1^1S", 500), tmp_path / "a.json")
+    bp.save(solved("He", "1^1S", 850), tmp_path / "a.json")
     line = [*COMMAND, "verify", tmp_path / "a.json", "--lower", "--processes", "2"]
     heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
     with subprocess.Popen(
@@ -180,7 +181,7 @@ def test_ctrl_c_ends_all_the_processes_quietly(tmp_path, pause):
 
 @pytest.mark.slow
 def test_killing_the_command_ends_its_helpers(tmp_path):
-    bp.save(solved("He", "1^1S", 500), tmp_path / "a.json")
+    bp.save(solved("He", "1^1S", 850), tmp_path / "a.json")
     line = [*COMMAND, "verify", tmp_path / "a.json", "--lower", "--processes", "3"]
     with psutil.Popen(line, stderr=subprocess.DEVNULL) as run:
         try:

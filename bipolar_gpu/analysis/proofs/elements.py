@@ -3,65 +3,27 @@
 Neither the solver's plans, which are its tables for evaluating elements, nor its kernels are used.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
-from typing import Any
-
-from flint import acb, acb_poly, arb_poly
 
 from ...algebra import operators
-from ...algebra.logarithms import Ball
 from ...algebra.surd import rational, to_fraction
-from ...algebra.symmetry import Piece, Space, element
+from ...algebra.symmetry import Space, element
 from ...model.basis import Basis
-from ...model.state import State
-from .waves import Wave, to_ball
-
-# Gives the element between each of some bras, which have one channel, and a ket.
-Column = Callable[[Sequence[Wave], Wave], list[Ball]]
+from ...model.state import Channel, State
+from .quotients import Kind, Term, weight_of
 
 
-def _fold(piece: Piece, exponents: Sequence[Ball], polynomial: Any) -> list[tuple[int, list]]:
-    """Return a piece of an element with one ket's exponents put in, as a list of (n, rows).
-
-    With x, y and z the inverse pair sums, the terms of degree n add up to z^n times the sum over i
-    of (x/z)^i rows[i](y/z).
-    """
-    factors, scale = [1, *exponents, 0], piece.factor.ball()
-    table: dict = defaultdict(lambda: defaultdict(lambda: defaultdict(int)))
-    for (p, q), part in piece.polynomials.items():
-        weight = scale * factors[p] * factors[q]
-        if not weight.is_zero():
-            for (i, j, k), value in part.terms():
-                table[int(i + j + k)][int(i)][int(j)] += weight * value
-
-    def row(terms: dict) -> Any:
-        return polynomial([terms[j] for j in range(max(terms, default=-1) + 1)])
-
-    return [(n, [row(block[i]) for i in range(max(block) + 1)]) for n, block in table.items()]
-
-
-def regular_column(operator: operators.Operator, space: Space) -> Column:
-    """Return the elements of an operator in a space without exchange symmetry."""
-    pieces_of = cache(element(operator, space, space))
-
-    def column(bras: Sequence[Wave], ket: Wave) -> list[Ball]:
-        polynomial = acb_poly if isinstance(ket.exponents[0], acb) else arb_poly
-        values = [0] * len(bras)
-        for piece in pieces_of(bras[0].channel, ket.channel):
-            folded, decay = _fold(piece, ket.exponents, polynomial), sum(piece.decay)
-            x, y, z = (s + to_ball(decay - mu) for s, mu in zip(ket.sums, piece.decay, strict=True))
-            for place, (_, (a, b, c), _) in enumerate(bras):
-                third = z + a + b
-                u, v = third / (x + b + c), third / (y + a + c)
-                for n, block in folded:
-                    values[place] += polynomial([row(v) for row in block])(u) / third**n
-        return values
-
-    return column
+def regular_terms(
+    operator: operators.Operator, space: Space, left: Channel, right: Channel
+) -> Iterator[Term]:
+    """Yield the terms of an operator's element, in a space without exchange symmetry."""
+    for part in operator(space.harmonic(left), space.harmonic(right)):
+        if operators.PARAMETER not in part.weight:  # that is the shift of H, which is 0 here
+            kind = Kind(part.factor, None, part.decay)
+            yield Term(kind, weight_of((), part.weight), part.polynomial)
 
 
 def diagonal_terms(

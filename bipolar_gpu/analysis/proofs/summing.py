@@ -9,9 +9,9 @@ import numpy as np
 
 from ...model.progress import report
 from ...sharing.pool import side_by_side
-from .sums import BITS, Sums, Trials
+from .sums import BITS, Places, Sums, Trials
 
-Job = tuple[int, range]  # which trial functions, and which of their kets
+Job = tuple[int, Places]  # which trial functions, and which block of their pairs
 
 _STARTING, _WORTH_SHARING = 1.0, 3.0  # seconds: to start processes; the least work that repays it
 _STAGE = "recomputing in ball arithmetic"
@@ -47,8 +47,8 @@ def summed(trials: Sequence[Trials], processes: int, bits: int = BITS) -> list[n
     """
     own = _Parts(trials, bits)
     algebra, rates = zip(*(each.forecast() for each in own.sums), strict=True)
-    jobs = [(n, kets) for n, each in enumerate(own.sums) for kets in each.jobs()]
-    costs = {(n, kets): (rates[n] + 1e-9) * own.sums[n].pairs(kets) for n, kets in jobs}
+    jobs = [(n, block) for n, each in enumerate(own.sums) for block in each.jobs()]
+    costs = {(n, block): (rates[n] + 1e-9) * own.sums[n].pairs(block) for n, block in jobs}
     whole = sum(costs.values())
     count = min(processes, len(jobs)) if whole >= _WORTH_SHARING else 1
     seconds = sum(algebra) + whole / count + _STARTING * (count > 1)

@@ -1,17 +1,18 @@
-"""The matrices of 1, H and H^2 between a few trial functions, summed in jobs of some columns each.
+"""The matrices of 1, H and H^2 between a few trial functions, summed in jobs of one block each.
 
 Only one triangle of the pairs of waves is evaluated. The other is its transpose.
 """
 
+import math
 import time
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import accumulate, product
-from typing import Any, NamedTuple
+from functools import lru_cache, partial
+from itertools import groupby, product
+from typing import NamedTuple
 
 import numpy as np
-from flint import acb_mat, arb, arb_mat
+from flint import arb, arb_mat
 
 from ...algebra import operators
 from ...algebra.balls import working_bits
@@ -20,14 +21,19 @@ from ...algebra.symmetry import Space
 from ...model.basis import Basis
 from ...model.state import Channel, State
 from ...model.system import System
-from .elements import Column, regular_column
-from .variance import Squared
-from .waves import Vector, images_of, to_ball, waves_of
+from .blocks import Block
+from .elements import regular_terms
+from .quotients import Quotient, quotients_of
+from .variance import squared_terms
+from .waves import Vector, Wave, images_of, to_ball, waves_of
 
 BITS = 256
 _BITS_PER_L = 24  # more for H^2, whose logarithms cancel with every power of a distance
-_PAIRS = {False: 40000, True: 4000}  # in a job, without H^2 and with it: about a second's work
-_SAMPLE = 30  # pairs that are timed for a forecast
+_SIDES = {
+    False: 160,
+    True: 96,
+}  # of a block at L = 0, without H^2 and with it: up to a second's work
+_WIDTHS = {0: 4, 1: 4, 2: 3}  # of a quotient, by L, and 2 above that: these were the fastest
 
 
 class Trials(NamedTuple):
@@ -40,78 +46,94 @@ class Trials(NamedTuple):
     squared: bool = False
 
 
+class Places(NamedTuple):
+    """The places of a block's kets, which have one channel, and of its bras, which have one too."""
+
+    kets: range
+    bras: range
+
+
 class Sums:
     """The sums of some trial functions. A job's part is an array of fractions, since balls cannot
     cross processes. Its axes are the operator, the two functions, and what `_split` gives."""
 
     def __init__(self, trials: Trials, bits: int = BITS) -> None:
-        system, state, basis, vectors, self._squared = trials
-        plain = Space(State(state.L, state.parity), basis.frame)
-        self._columns: list[Column] = [
-            regular_column(each, plain)
-            for each in (operators.overlap, operators.hamiltonian(system))
+        system, state, basis, vectors, squared = trials
+        plain, space = Space(State(state.L, state.parity), basis.frame), Space(state, basis.frame)
+        self._operators = [
+            partial(regular_terms, operators.overlap, plain),
+            partial(regular_terms, operators.hamiltonian(system), plain),
+            *[partial(squared_terms, system, plain)] * squared,
         ]
-        self._columns += [Squared(system, plain)] if self._squared else []
-        self._bits = bits + _BITS_PER_L * state.L * self._squared
-        self._matrix: Any = acb_mat if basis.is_complex else arb_mat
+        self._bits, self._width = bits + _BITS_PER_L * state.L * squared, _WIDTHS.get(state.L, 2)
+        self._side = int(_SIDES[squared] / math.sqrt(1 + state.L / 2))
         with working_bits(self._bits):
             self._kets = waves_of(basis, vectors)
-            images = [images_of(wave, Space(state, basis.frame)) for wave in self._kets]
-            self._bras = [wave for own in images for wave in own]
-            self._weights = self._matrix([wave.weights for wave in self._bras])
-        self._starts = [0, *accumulate(map(len, images))]  # of each ket's own bras
+            images = [(n, x) for n, wave in enumerate(self._kets) for x in images_of(wave, space)]
+        images.sort(key=lambda image: image[1].channel)
+        self._bras = [wave for _, wave in images]
+        self._owners = np.array([n for n, _ in images])  # the ket of which each bra is an image
+        self._quotients = lru_cache(len(state.channels))(self._new_quotients)
+        self._block = lru_cache(1)(self._new_block)
 
-    def pairs(self, kets: range) -> int:
-        return sum(self._starts[n + 1] for n in kets)
+    def _new_quotients(self, left: Channel, right: Channel) -> list[Quotient]:
+        return quotients_of([terms(left, right) for terms in self._operators], self._width)
 
-    def jobs(self) -> Iterator[range]:
-        """Yield the kets of each job. They depend on the basis alone, and so does the result."""
-        first = 0
-        for end in range(1, len(self._kets) + 1):
-            if self.pairs(range(first, end)) >= _PAIRS[self._squared] or end == len(self._kets):
-                yield range(first, end)
-                first = end
+    def _new_block(self, left: Channel, kets: range) -> Block:
+        waves = [self._kets[n] for n in kets]
+        return Block(self._quotients(left, waves[0].channel), waves)
 
-    def _rows(self, n: int, places: Sequence[int]) -> Iterator[list]:
-        """Yield each operator's elements of one ket, with zeros except at these places."""
-        groups: dict[Channel, list[int]] = defaultdict(list)
-        for place in places:
-            groups[self._bras[place].channel].append(place)
-        for column in self._columns:
-            row = [0] * len(self._bras)
-            for group in groups.values():
-                values = column([self._bras[place] for place in group], self._kets[n])
-                for place, value in zip(group, values, strict=True):
-                    row[place] = value / arb(2) if place >= self._starts[n] else value
-            yield row
+    def _channels(self, job: Places) -> tuple[Channel, Channel]:
+        return self._bras[job.bras[0]].channel, self._kets[job.kets[0]].channel
 
-    def part(self, kets: range) -> np.ndarray:
-        """Return what these kets add to one triangle of each matrix."""
-        with working_bits(self._bits):
-            rows = [list(self._rows(n, range(self._starts[n + 1]))) for n in kets]
-            left = self._matrix([self._kets[n].weights for n in kets]).transpose()
+    def _halves(self, job: Places) -> np.ndarray:
+        """Return 2 for a ket and an image of an earlier one, 1 for its own images, and else 0."""
+        return 1 + np.sign(np.subtract.outer(job.kets, self._owners[job.bras]))
+
+    def _runs(self, waves: Sequence[Wave], places: Iterable[int]) -> Iterator[range]:
+        """Cut the places of each channel, which are consecutive, into the sides of blocks."""
+        for _, group in groupby(places, lambda n: waves[n].channel):
+            own = list(group)
+            for each in np.array_split(own, math.ceil(len(own) / self._side)):
+                yield range(each[0], each[-1] + 1)
+
+    def pairs(self, job: Places) -> int:
+        return int(np.count_nonzero(self._halves(job)))
+
+    def jobs(self) -> Iterator[Places]:
+        """Yield the block of each job. They depend on the basis alone, and so does the result."""
+        for kets in self._runs(self._kets, range(len(self._kets))):
+            for bras in self._runs(self._bras, np.flatnonzero(self._owners < kets.stop)):
+                yield Places(kets, bras)
+
+    def part(self, job: Places) -> np.ndarray:
+        """Return what a block adds to one triangle of each matrix."""
+        with working_bits(self._bits), np.errstate(all="ignore"):  # balls keep their own account
+            block = self._block(self._channels(job)[0], job.kets)
+            found = block.summed([self._bras[n] for n in job.bras], self._halves(job))
             # The bras add up to real functions, so the real part of a ket may be taken last.
-            found = [
-                (left * (self._matrix(list(own)) * self._weights))
-                for own in zip(*rows, strict=True)
-            ]
-            return np.array([[[_split(x.real) for x in row] for row in m.tolist()] for m in found])
+            matrices = (found[n].tolist() for n in range(len(self._operators)))
+            return np.array([[[_split(x.real) for x in row] for row in m] for m in matrices])
 
     def forecast(self) -> tuple[float, float]:
-        """Return the seconds that a process needs for the exact algebra, and then for a pair."""
-        last, seconds = len(self._kets) - 1, []
-        own = [n for n, wave in enumerate(self._bras) if wave.channel == self._kets[last].channel]
-        sample = own[:: max(len(own) // _SAMPLE, 1)]
-        for places in (sample[:1], sample[:1], sample):
-            began = time.perf_counter()
-            with working_bits(self._bits):
-                list(self._rows(last, places))
-            seconds.append(time.perf_counter() - began)
-        first, again, whole = seconds
-        channels = [len({wave.channel for wave in side}) for side in (self._bras, self._kets)]
-        algebra = max(first - again, 0) * (channels[0] + 1) * channels[1] / 2
-        setup = 2 * again * channels[0] / len(self._bras)  # a ket's own work, shared by its bras
-        return algebra, max(whole - again, 0) / len(sample) + setup
+        """Return the seconds that every process needs for the algebra and the kets, and then those
+        for a pair. They are timed on a quarter of the largest job."""
+        jobs = list(self.jobs())
+        sample = Places(*(each[::-2] for each in max(jobs, key=self.pairs)))
+        left, right = self._channels(sample)
+        with working_bits(self._bits):
+            algebra = _seconds(self._quotients, left, right)
+            folding = _seconds(self._block, left, sample.kets) / len(sample.kets)
+        blocks = {(self._channels(job)[0], job.kets) for job in jobs}
+        setup = algebra * len(set(map(self._channels, jobs)))
+        setup += folding * sum(len(kets) for _, kets in blocks)
+        return setup, _seconds(self.part, sample) / self.pairs(sample)
+
+
+def _seconds(work: Callable[..., object], *arguments: object) -> float:
+    began = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - began
 
 
 def _split(ball: arb) -> tuple[Fraction, Fraction, int]:

@@ -1,39 +1,36 @@
-"""The elements <H f|H g> of a Coulomb system in ball arithmetic, which make its variance.
+"""The elements <H f|H g> of a Coulomb system, which make its variance.
 
 H f is the exponential of f times a sum of terms, each weighted by up to two of its exponents. Their
-products have 1 / r in up to two distances, even with the volume element. So an element is a sum of
+products have 1 / r in up to two distances, even with the volume element. With one, the integral has
+the phi_n of `logarithms`. With two, those distances are t + u and t + v in perimetric coordinates,
+and the numerator P is divided by them in turn:
 
-    (bra's weight) (ket's weight) (a rational number) x^i y^j z^k F,
+    P / ((t + u) (t + v)) = A / (t + v) + B / (t + u) + P(u = v = -t) / ((t + u) (t + v)).
 
-where x, y and z are the inverse pair sums, and F is 1 or one of `algebra.logarithms`. The product
-x^i y^j z^k F is called a feature.
+A and B are polynomials, and the last term gives the J_n.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
-from functools import lru_cache
 from itertools import product
-from typing import Any, NamedTuple
+from math import factorial
 
-from flint import acb, acb_mat, arb_mat, ctx, fmpq, fmpq_mpoly
+from flint import fmpq_mpoly
 
-from ...algebra.balls import working_bits
 from ...algebra.harmonics import Harmonic
-from ...algebra.logarithms import Ball, over_two, phis
 from ...algebra.operators import ONE, ROTATIONS, Acted, kinetic_momenta, momentum_action
-from ...algebra.radial import DISTANCES, SIDES, VOLUME, ZERO, collapse, perimetric
+from ...algebra.radial import DISTANCES, INVERSE_SUMS, SIDES, VOLUME, ZERO, collapse, perimetric
 from ...algebra.singular import NO_PHI, branch
 from ...algebra.surd import rational
 from ...algebra.symmetry import Space
 from ...model.state import Channel
 from ...model.system import MEMBERS, System
-from .waves import Wave
+from .logarithms import Function
+from .quotients import Kind, Term, weight_of
 
-Feature = tuple[int, int, int, int]  # the place of F in `_functions`, and i, j and k
-
-_EXACT_BITS = 2200  # these hold any sum of float64 numbers
-_LOSS, _MOST_BITS = 1 / 3, 2**15  # the share of its bits that an F may lose; where retrying ends
+# An integral is a sum of polynomials in the inverse pair sums, each times a function or times 1.
+Integral = Iterator[tuple[Function | None, fmpq_mpoly]]
 
 
 def coulomb_strengths(system: System) -> list[Fraction]:
@@ -42,101 +39,52 @@ def coulomb_strengths(system: System) -> list[Fraction]:
     return [sum(Fraction(x.c) for x in each.terms) + Fraction(0) for each in system.potentials]
 
 
-def _functions(sums: Sequence[Ball], count: int) -> list[Ball]:
-    """Return every F: 1, then `count` of the phi of each distance, then as many with two."""
-    bits, wanted = ctx.prec, (1 - _LOSS) * ctx.prec
-    while True:
-        with working_bits(bits):
-            rows = [*(phis(sums[i], sums[j], count) for i, j in MEMBERS), *over_two(sums, count)]
-        if bits > _MOST_BITS or all(row[-1].rel_accuracy_bits() >= wanted for row in rows):
-            return [1, *(value for row in rows for value in row)]
-        bits *= 2
+def _over_one(numerator: fmpq_mpoly, distance: int) -> Integral:
+    """Integrate a polynomial in the perimetric coordinates over one distance."""
+    near, far = sorted(MEMBERS[distance])
+    for n, polynomial in branch(numerator, near, far, 1).items():
+        yield None if n == NO_PHI else Function(near, far, n), polynomial
 
 
-def _integrated(integrand: fmpq_mpoly, count: int) -> Iterator[tuple[Feature, fmpq]]:
-    """Yield the features of the integral of integrand / (r32 r31 r21), with their coefficients."""
+def _over_two(numerator: fmpq_mpoly, k: int) -> Integral:
+    """Integrate it over the two distances other than k. They have coordinate k in common."""
+    u = INVERSE_SUMS.gens()
+    for i in MEMBERS[k]:  # coordinates k and i add up to one distance, and distance i is the other
+        remainder = numerator.compose(*(-u[k] if axis == i else u[axis] for axis in range(3)))
+        yield from _over_one((numerator - remainder) / (u[k] + u[i]), i)
+        numerator = remainder
+    for powers, value in numerator.terms():
+        n = int(powers[k])
+        yield Function(k, None, n), 2 * factorial(n) * value * u[k] ** (n + 1)
+
+
+def _integrated(integrand: fmpq_mpoly) -> Integral:
+    """Integrate a polynomial in the distances over r32 r31 r21."""
     parts: dict[tuple[int, ...], dict] = defaultdict(dict)
     for powers, value in integrand.terms():
         singular = tuple(d for d, n in enumerate(powers) if not n)
         parts[singular][tuple(max(int(n) - 1, 0) for n in powers)] = value
-    assert integrand.total_degree() < count + 1, "an index would run into the next row of F"
     for singular, terms in parts.items():
-        if len(singular) == 2:
-            d = 3 - sum(singular)
-            yield from (((1 + (3 + d) * count + n[d], 0, 0, 0), x) for n, x in terms.items())
-            continue
         polynomial = DISTANCES.from_dict(terms)
-        if singular:
-            (d,) = singular
-            found = branch(perimetric(polynomial), *MEMBERS[d], 1).items()
-            places = {0 if n == NO_PHI else d * count + n: part for n, part in found}
-        else:
-            places = {0: collapse(polynomial)}
-        for place, part in places.items():
-            yield from (((place, int(i), int(j), int(k)), x) for (i, j, k), x in part.terms())
+        match singular:
+            case ():
+                yield None, collapse(polynomial)
+            case (distance,):
+                yield from _over_one(perimetric(polynomial), distance)
+            case _:
+                first, second = singular
+                yield from _over_two(perimetric(polynomial), 3 - first - second)
 
 
-class _Table(NamedTuple):
-    """The elements between two channels. Each of the ket's terms has a matrix of `coefficients`,
-    with a row for each feature and a column for each of the bra's terms."""
-
-    features: list[Feature]
-    coefficients: list[arb_mat]
-
-
-class Squared:
-    """This is a `Column` of <H f|H g>, in a space without exchange symmetry."""
-
-    def __init__(self, system: System, space: Space) -> None:
-        self._space, self._kinetic = space, momentum_action(kinetic_momenta(system))
-        pairs = zip(coulomb_strengths(system), SIDES, strict=True)
-        self._potential = sum((rational(q) * VOLUME / side for q, side in pairs), ZERO)
-        self._count = 2 * sum(space.state.channels[0]) + 6  # more than any index of an F
-        self._weights = [
-            term.weight for term in self._acted(space.harmonic(space.state.channels[0]))
-        ]
-        self._table = lru_cache(len(space.state.channels))(self._tabulated)
-
-    def _acted(self, harmonic: Harmonic) -> list[Acted]:
-        return [Acted((ONE, ONE), harmonic.polynomial, self._potential), *self._kinetic(harmonic)]
-
-    def _tabulated(self, left: Channel, right: Channel) -> _Table:
-        bra, ket, size = self._space.harmonic(left), self._space.harmonic(right), len(self._weights)
-        rows: dict[Feature, list] = defaultdict(lambda: [0] * size**2)
-        means: dict[tuple[int, int], fmpq_mpoly] = {}
-        for n, (g, f) in enumerate(product(self._acted(ket), self._acted(bra))):
-            if (key := (id(f.polynomial), id(g.polynomial))) not in means:
-                means[key] = Harmonic(f.polynomial, bra.norm, bra.frame).mean(g.polynomial)
-            for feature, value in _integrated(means[key] * f.radial * g.radial, self._count):
-                rows[feature][n] += value
-        factor, starts = (ROTATIONS * bra.norm * ket.norm).ball(), range(0, size**2, size)
-        return _Table(
-            list(rows), [arb_mat([x[n : n + size] for x in rows.values()]) * factor for n in starts]
-        )
-
-    def _weights_of(self, wave: Wave) -> list[Ball]:
-        factors = [1, *wave.exponents]
-        return [factors[p] * factors[q] for p, q in self._weights]
-
-    def __call__(self, bras: Sequence[Wave], ket: Wave) -> list[Ball]:
-        matrix: Any = acb_mat if isinstance(ket.exponents[0], acb) else arb_mat
-        features, coefficients = self._table(bras[0].channel, ket.channel)
-        pairs = zip(coefficients, self._weights_of(ket), strict=True)
-        first, *rest = (matrix(each) * weight for each, weight in pairs)
-        folded, values = sum(rest, first), []
-        with working_bits(_EXACT_BITS):
-            own = ket.sums
-            exact = [[a + b for a, b in zip(bra.sums, own, strict=True)] for bra in bras]
-        for bra, sums in zip(bras, exact, strict=True):
-            F, (x, y, z) = _functions(sums, self._count), map(self._powers, sums)
-            row = matrix([[F[n] * x[i] * y[j] * z[k] for n, i, j, k in features]]) * folded
-            values.append(
-                sum(a * b for a, b in zip(row.entries(), self._weights_of(bra), strict=True))
-            )
-        return values
-
-    def _powers(self, pair_sum: Ball) -> list[Ball]:
-        found, inverse = list[Ball]([1]), 1 / pair_sum
-        for _ in range(self._count):
-            found.append(found[-1] * inverse)
-        return found
+def squared_terms(system: System, space: Space, left: Channel, right: Channel) -> Iterator[Term]:
+    """Yield the terms of <H f|H g>, in a space without exchange symmetry."""
+    bra, ket = space.harmonic(left), space.harmonic(right)
+    kinetic, strengths = momentum_action(kinetic_momenta(system)), coulomb_strengths(system)
+    potential = sum((rational(q) * VOLUME / r for q, r in zip(strengths, SIDES, strict=True)), ZERO)
+    sides = ([Acted((ONE, ONE), x.polynomial, potential), *kinetic(x)] for x in (bra, ket))
+    factor, means = ROTATIONS * bra.norm * ket.norm, dict[tuple[int, int], fmpq_mpoly]()
+    for f, g in product(*sides):
+        if (key := (id(f.polynomial), id(g.polynomial))) not in means:
+            means[key] = Harmonic(f.polynomial, bra.norm, bra.frame).mean(g.polynomial)
+        for function, polynomial in _integrated(means[key] * f.radial * g.radial):
+            yield Term(Kind(factor, function), weight_of(f.weight, g.weight), polynomial)
