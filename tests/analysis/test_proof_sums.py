@@ -26,10 +26,10 @@ COMPLEX = [(1 + 2j, 1 + 2j, 3), (3 + 1j, 1 - 1j, 2 + 2j), (0.01 + 9j, 0.02 - 8j,
 
 def assert_same(found, exact, bits):
     """`exact` is a far narrower ball, so the two meet only if the radius of `found` is honest."""
-    assert acb(found).overlaps(acb(exact)) and abs(found - exact) <= abs(exact) * 2.0**-bits
+    assert acb(found).overlaps(acb(exact)) and abs(found - exact) <= abs(exact) / 2**bits
 
 
-@pytest.mark.parametrize("bits", [30, 256, 1000])
+@pytest.mark.parametrize("bits", [30, 256, 1000, 1100])
 @pytest.mark.parametrize("angles", [[0], [0, 0.3, 1.04, -1.05, 2, 3.1415, -3.1415]])
 def test_the_dilogarithm(bits, angles):
     """A complex ball is a rectangle, so it may lose half a bit in each of up to bits / 5 terms."""
@@ -84,7 +84,7 @@ def random_trials(system, state, size, count, oscillation=0):
 
 
 def matrices(trials):
-    (total,) = summed([trials], 1, lambda _: None)
+    (total,) = summed([trials], 1)
     with working_bits(400):
         return sums.matrices_of(total)
 

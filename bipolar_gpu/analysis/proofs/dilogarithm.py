@@ -17,6 +17,8 @@ from math import factorial
 import numpy as np
 from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq
 
+_MOST_BITS = 1024  # beyond these, the series is too long, and Arb's own function is used
+
 
 @cache
 def _coefficient(k: int) -> fmpq:
@@ -49,6 +51,8 @@ def inverted(value: np.ndarray, log: np.ndarray) -> np.ndarray:
 
 def dilogarithm(top: np.ndarray, bottom: np.ndarray, log: np.ndarray) -> np.ndarray:
     """Return Li2(1 - r), given r = top / bottom off the negative axis, and ln r."""
+    if ctx.prec > _MOST_BITS:
+        return np.array([x.polylog(2) for x in (bottom - top) / bottom])
     rough = log.astype(complex)
     turned = rough.real > 0
     reflected = np.exp(np.where(turned, -rough, rough)).real < 0.5
