@@ -104,6 +104,7 @@ class Block:
             sums = kets.sums[:, rows] + bras.sums[:, columns]
 
         def spread(values: np.ndarray) -> Any:
+            """Return the matrix of the whole block, given the pairs that count."""
             whole = np.full(halves.shape, arb(0))
             whole[counted] = values
             whole[halves == 1] /= 2
@@ -120,7 +121,6 @@ class Block:
             return totals
         for folded, P, rest in parts:
             for n, QC in folded.items():
-                totals[n] += (
-                    np.fromiter((QC * P.transpose()).entries(), object)[counted.ravel()] * rest
-                )
+                numerators = np.fromiter((QC * P.transpose()).entries(), object)
+                totals[n] += numerators[counted.ravel()] * rest
         return {n: kets.weights.transpose() * (spread(x) * bras.weights) for n, x in totals.items()}

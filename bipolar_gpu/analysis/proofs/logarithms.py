@@ -69,6 +69,7 @@ class _Shared:
         return self._phis[near, far]
 
     def J(self, near: int, n: int) -> np.ndarray:
+        """Return J_n. Where G is 0, that takes one more of each phi."""
         i, j = sorted(MEMBERS[near])
         S, a, b, log = self._sums[near], self._sums[i], self._sums[j], self._logs[i, j]
         total = a + b
@@ -86,6 +87,7 @@ class _Shared:
 def _values(
     functions: Sequence[Function], sums: np.ndarray, bits: int, wanted: float
 ) -> dict[Function, np.ndarray]:
+    """Return the functions, the highest n first. Pairs without `wanted` good bits are retried."""
     found, highest = {}, dict[tuple, np.ndarray]()  # the highest n of a recurrence loses the most
     with working_bits(bits):
         shared = _Shared(sums)
