@@ -104,13 +104,16 @@ def quotients_of(operators: Sequence[Iterable[Term]], width: int) -> list[Quotie
     """Return the quotients of some operators. In a rational one, i and j take at most `width`
     values each, since C grows with the sixth power of that."""
     # The terms, by their kind, their range of i and j, and their operator.
-    groups: dict = defaultdict(lambda: defaultdict(lambda: defaultdict(lambda: defaultdict(int))))
+    groups: dict = defaultdict(lambda: defaultdict(lambda: defaultdict(dict)))
     for n, terms in enumerate(operators):
+        added: dict = defaultdict(int)
         for kind, weight, polynomial in terms:
+            added[kind, weight] += polynomial
+        for (kind, weight), polynomial in added.items():
             tiles = groups[kind]
             for powers, value in polynomial.terms():
                 i, j, k = map(int, powers)
                 tile = () if kind.function else ((i - 1) // width, (j - 1) // width)
-                tiles[tile][n][(i, j, k), weight] += value
+                tiles[tile][n][(i, j, k), weight] = value
     found = (_quotient(kind, each) for kind, tiles in groups.items() for each in tiles.values())
     return [each for each in found if each.bras]
