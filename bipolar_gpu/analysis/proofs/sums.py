@@ -29,10 +29,7 @@ from .waves import Vector, Wave, images_of, to_ball, waves_of
 
 BITS = 256
 _BITS_PER_L = 24  # more for H^2, whose logarithms cancel with every power of a distance
-_SIDES = {
-    False: 160,
-    True: 96,
-}  # of a block at L = 0, without H^2 and with it: up to a second's work
+_SIDES = {False: 160, True: 96}  # of a block at L = 0, without H^2 and with it: a second's work
 _WIDTHS = {0: 4, 1: 4, 2: 3}  # of a quotient, by L, and 2 above that: these were the fastest
 
 

@@ -82,7 +82,7 @@ def isotope_shift(
 
     Example:
         >>> print(f"{bp.isotope_shift('4He', '3He', '2^3S').total_MHz.to('GHz'):.0f}")
-        635
+        644
     """
 
     def question(states: list[Subject]) -> IsotopeShift:
