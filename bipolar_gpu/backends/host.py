@@ -14,7 +14,7 @@ from ..model.doubledouble import MultiFloat
 from ..model.errors import PrecisionError
 from .cpu.arithmetic import multiply_add, normalise
 from .cpu.compiler import helper, kernel
-from .cpu.simd import scalars
+from .cpu.deferred import scalars
 
 __all__ = ["dot", "helper", "kernel"]
 

@@ -11,7 +11,7 @@ from ..algebra.plan import Plan
 from ..model.basis import Basis
 from ..model.doubledouble import MultiFloat, from_words
 from .cpu.compiler import kernel
-from .cpu.simd import address
+from .cpu.deferred import address
 from .interface import FACTOR_BLOCK, LANES, Backend, Matrix, panels
 
 _OUTER_BLOCK = 256

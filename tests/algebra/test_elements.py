@@ -91,15 +91,14 @@ def test_bad_bases(channels, exponents, message):
 def test_the_machine_code_is_vectorised_and_fused():
     from llvmlite import binding
 
-    from bipolar_gpu.backends.cpu import compiler, elements, products
+    from bipolar_gpu.backends.cpu import elements, products, translation
 
     features = binding.get_host_cpu_features()
     if not (features.get("avx2") and features.get("fma")):
         pytest.skip("the patterns are those of x86 with AVX2")
     bp.solve_matrices(*bp.build_matrices("He", "1^1S", random_basis(bp.State(), 90, 0)))
     for kernel in (elements.evaluate, products.update):
-        fresh = compiler.helper(kernel.py_func)  # cached code cannot be inspected
-        fresh.compile(kernel.signatures[0])
-        code = fresh.inspect_asm(kernel.signatures[0])
+        signature = next(iter(kernel.addresses))  # cached code cannot be inspected
+        code = translation.compiled(kernel.source, signature).library.get_asm_str()
         assert len(re.findall(r"vfn?m(?:add|sub)\d+pd\s.*%[yz]mm", code)) > 15
         assert not re.search(r"vfn?m(?:add|sub)\d+sd", code)

@@ -1,3 +1,4 @@
+import ctypes
 import errno
 import os
 import shutil
@@ -5,19 +6,21 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 import bipolar_gpu
-from bipolar_gpu.backends.cpu import cache, compiler
+from bipolar_gpu.backends.cpu import cache, compiler, linker, translation
 from tests.conftest import COMMAND
 
 SCRIPT = """
+import sys
 import numpy as np
-from bipolar_gpu.backends.cpu.backend import CpuBackend, entries
+from bipolar_gpu.backends.cpu.backend import CpuBackend
 cpu = CpuBackend()
 cpu.add_diagonal(a := cpu.triangle(1), np.array([7.0]))
-print(a.data[0], sum(entries.add_diagonal.stats.cache_hits.values()))
+print(a.data[0], "numba" in sys.modules)
 """
 
 
@@ -33,10 +36,10 @@ def folder(tmp_path, monkeypatch):
     cache.cache_directory.cache_clear()
 
 
-def was_cached(argument=2):
-    kernel = compiler.kernel(triple)
-    assert kernel(argument) == 3 * argument
-    return bool(kernel.stats.cache_hits)
+def was_cached(argument=2, function=triple):
+    with mock.patch.object(translation, "translate", wraps=translation.translate) as translate:
+        assert compiler.kernel(function)(argument) == 3 * argument
+    return not translate.called
 
 
 @pytest.mark.parametrize(
@@ -58,6 +61,51 @@ def test_another_signatures_file_is_not_taken(folder):
     was_cached(2), was_cached(2.5)
     shutil.copy(*folder.iterdir())
     assert was_cached(2) != was_cached(2.5)
+
+
+@pytest.mark.parametrize("part", range(3))
+def test_another_platform_or_processor_has_files_of_its_own(folder, monkeypatch, part):
+    was_cached()
+    other = tuple(name + "x" * (n == part) for n, name in enumerate(linker.host()))
+    monkeypatch.setattr(cache, "host", lambda: other)
+    assert [was_cached(), was_cached()] == [False, True]
+
+
+def test_numbas_settings_count_unless_they_leave_the_code_alone(folder, monkeypatch, tmp_path):
+    def file():
+        return cache.file_for(triple, ("int64",))
+
+    monkeypatch.chdir(tmp_path)
+    usual = file()
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "7")
+    assert file() == usual
+    Path(".numba_config.yaml").write_text("enable_avx: 0")
+    configured = file()
+    monkeypatch.setenv("NUMBA_OPT", "1")
+    assert len({usual, configured, file()}) == 3
+
+
+def test_another_compiler_has_a_folder_of_its_own(folder, monkeypatch):
+    import numba
+
+    assert numba.__version__.encode() in cache._numba_version()
+    monkeypatch.setattr(cache, "_numba_version", lambda: b"later")
+    cache.cache_directory.cache_clear()
+    assert cache.cache_directory() != folder
+
+
+def test_code_that_needs_what_the_process_lacks_is_compiled_again(folder):
+    was_cached()
+    (path,) = folder.iterdir()
+    code = cache.read(path)
+    assert "PyEval_SaveThread" in code.needs
+    cache.write(path, code._replace(needs=(*code.needs, "a_function_of_no_library")))
+    assert [was_cached(), was_cached()] == [False, True]
+
+
+def test_code_that_holds_an_address_is_not_kept(folder):
+    callback = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)(triple)
+    assert not was_cached(2, lambda x: callback(x)) and not list(folder.iterdir())
 
 
 def test_a_cache_that_cannot_be_written(folder, monkeypatch):
@@ -99,7 +147,7 @@ def test_first_runs_together_and_on_different_cpus(folder):
         return [run.communicate()[0].split() for run in runs]
 
     assert [words[0] for words in together("", "", "generic")] == ["7.0"] * 3
-    assert len(list(folder.glob("entries.*"))) == 2 and together("") == [["7.0", "1"]]
+    assert len(list(folder.glob("entries.*"))) == 2 and together("") == [["7.0", "False"]]
 
 
 def test_the_cache_is_outside_the_install_and_named_by_the_sources(tmp_path):

@@ -9,10 +9,17 @@ so. Their error is then relative to the operands, not to the result, which is al
 products need. FMA stands for the fused multiply-add, a b + c with a single rounding.
 """
 
-from ...model.doubledouble import add_at, normalised
-from .simd import Value, lanewise
+from __future__ import annotations
 
-Number = tuple[Value, ...]
+from typing import TYPE_CHECKING
+
+from ...model.doubledouble import add_at, normalised
+from .deferred import lanewise
+
+if TYPE_CHECKING:
+    from .simd import Value
+
+Number = tuple["Value", ...]
 
 
 def _fma(a: Value, b: Value, c: Value) -> Value:

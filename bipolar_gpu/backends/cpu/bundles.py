@@ -10,7 +10,7 @@ from numpy import ndarray
 from ..interface import LANES
 from .arithmetic import add, inverse, multiply, multiply_add, negate, normalise, scale
 from .compiler import helper, kernel
-from .simd import address, entry, fill, load, next_job, store, zeros
+from .deferred import address, entry, fill, load, next_job, store, zeros
 
 _HEIGHT = 4  # rows whose sums are held in registers
 

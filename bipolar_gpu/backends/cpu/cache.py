@@ -7,7 +7,6 @@ a temporary name and then renamed into place.
 
 import contextlib
 import hashlib
-import logging
 import os
 import pickle
 import secrets
@@ -15,13 +14,14 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import llvmlite
-import numba
 import platformdirs
-from numba.core import caching, compiler, serialize
+
+from .linker import MachineCode, host
 
 _DIGEST_BYTES = 32
 _IMPORTED = (
@@ -55,6 +55,15 @@ def _roots() -> Iterator[str]:
         yield tempfile.gettempdir()
 
 
+def _numba_version() -> bytes:
+    """Return the file that states Numba's version, which is read far sooner than Numba imports."""
+    spec = find_spec("numba")
+    with contextlib.suppress(OSError):
+        if spec and spec.origin:
+            return Path(spec.origin).with_name("_version.py").read_bytes()
+    return import_module("numba").__version__.encode()
+
+
 @cache
 def cache_directory() -> Path | None:
     """Return the cache's directory, or None if no place is usable.
@@ -63,7 +72,7 @@ def cache_directory() -> Path | None:
     import.
     """
     here = Path(__file__).parent
-    digest = hashlib.sha256(f"{numba.__version__} {llvmlite.__version__}".encode())
+    digest = hashlib.sha256(llvmlite.__version__.encode() + _numba_version())
     for source in sorted(here.glob("*.py")):
         digest.update(source.read_bytes())
     for imported in _IMPORTED:
@@ -76,53 +85,47 @@ def _checksum(path: Path, payload: bytes) -> bytes:
     return hashlib.sha256(path.name.encode() + payload).digest()
 
 
-@cache
-def _announce_compiling() -> None:
-    """Say, once, why the first run is slow."""
-    logging.getLogger("bipolar_gpu").info(
-        "Compiling the CPU kernels; they are cached for later runs."
+def _settings() -> list:
+    """Return what tells Numba how to compile, such as for which processor."""
+    settings: list = sorted(
+        (name, value)
+        for name, value in os.environ.items()
+        if name.startswith("NUMBA_") and name not in ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS")
     )
+    with contextlib.suppress(OSError):
+        settings.append(Path(".numba_config.yaml").read_bytes())
+    return settings
 
 
-class KernelCache(caching.NullCache):
-    """The disk cache of one kernel, which stands in for Numba's and has a file per signature."""
+def file_for(function: Callable, signature: tuple) -> Path | None:
+    """Return the file of a kernel for one signature, or None if there is no cache directory.
 
-    def __init__(self, function: Callable) -> None:
-        self._name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
-        self._source = Path(function.__code__.co_filename)
+    Its name depends on the CPU and its features, so different hosts can share a home directory.
+    The kernel's own source counts too, since it may lie outside this folder.
+    """
+    python = sys.implementation.cache_tag, object.__basicsize__
+    key = hashlib.sha256(Path(function.__code__.co_filename).read_bytes())
+    key.update(repr((function.__qualname__, signature, host(), _settings(), python)).encode())
+    name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}-{key.hexdigest()[:24]}"
+    return directory / name if (directory := cache_directory()) else None
 
-    def _path(self, arguments: Any, codegen: Any) -> Path | None:
-        """Return the file for these argument types, or None if there is no cache directory.
 
-        Numba's magic tuple names the CPU and its features, so different hosts can share a home
-        directory. The kernel's own file counts too, since it may lie outside this folder.
-        """
-        machine = codegen.magic_tuple(), sys.implementation.cache_tag
-        key = repr((tuple(arguments), machine, self._source.read_bytes()))
-        name = f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
-        return directory / name if (directory := cache_directory()) else None
+def read(path: Path) -> MachineCode | None:
+    """Return the code in a file, or None if the file is missing or damaged."""
+    with contextlib.suppress(OSError):
+        content = path.read_bytes()
+        if content[:_DIGEST_BYTES] == _checksum(path, payload := content[_DIGEST_BYTES:]):
+            return MachineCode(*pickle.loads(payload))
+    return None
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """Return the cached kernel, or None if it has no sound file and must be compiled."""
-        context.refresh()
-        if path := self._path(signature, context.codegen()):
-            with contextlib.suppress(Exception):  # whatever is wrong, compiling mends it
-                content = path.read_bytes()
-                if content[:_DIGEST_BYTES] == _checksum(path, payload := content[_DIGEST_BYTES:]):
-                    return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
-        _announce_compiling()
-        return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        """Write a compiled kernel to its file atomically, and ignore a failure to write."""
-        path = self._path(signature, compiled.codegen)
-        if path is None or compiled.library.has_dynamic_globals:
-            return
-        payload = serialize.dumps(compiled._reduce())
-        draft = path.with_name(f"{secrets.token_hex(8)}.tmp")
-        try:
-            draft.write_bytes(_checksum(path, payload) + payload)
-            os.replace(draft, path)
-        except OSError:
-            with contextlib.suppress(OSError):
-                draft.unlink()
+def write(path: Path, code: MachineCode) -> None:
+    """Write code to its file atomically, and ignore a failure to write."""
+    payload = pickle.dumps(tuple(code))
+    draft = path.with_name(f"{secrets.token_hex(8)}.tmp")
+    try:
+        draft.write_bytes(_checksum(path, payload) + payload)
+        os.replace(draft, path)
+    except OSError:
+        with contextlib.suppress(OSError):
+            draft.unlink()

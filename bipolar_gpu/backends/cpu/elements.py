@@ -22,6 +22,7 @@ from .arithmetic import (
     scale,
 )
 from .compiler import helper, kernel
+from .deferred import address, fill, lane, next_job, put, scalars, store, zeros
 from .horner import accumulate, fold, horner, singular, variables, weigh
 from .scratch import (
     CHUNK,
@@ -30,7 +31,6 @@ from .scratch import (
     get_slot,
     set_slot,
 )
-from .simd import address, fill, lane, next_job, put, scalars, store, zeros
 
 
 @helper

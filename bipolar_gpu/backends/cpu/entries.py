@@ -8,7 +8,7 @@ from numpy import ndarray
 from ..interface import LANES
 from .arithmetic import add, multiply_add, normalise
 from .compiler import kernel
-from .simd import address, entry, fill, load, next_job, put, store
+from .deferred import address, entry, fill, load, next_job, put, store
 
 # The rows of a job in `copy`: few enough that a panel's slice is still cached for its next column.
 _ROWS = 64

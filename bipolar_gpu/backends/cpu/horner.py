@@ -36,6 +36,7 @@ from .arithmetic import (
     scale,
 )
 from .compiler import helper
+from .deferred import any_lane, fill, load, scalars, store, zeros
 from .logarithms import choose, logarithm, squared_size, store_phis
 from .scratch import (
     BLOCK,
@@ -53,7 +54,6 @@ from .scratch import (
     get_slot,
     set_slot,
 )
-from .simd import any_lane, fill, load, scalars, store, zeros
 
 
 @helper

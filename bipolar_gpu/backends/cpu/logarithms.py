@@ -19,7 +19,7 @@ from .arithmetic import (
     scale,
 )
 from .compiler import helper
-from .simd import any_lane, fill, gather, lanewise, load, one_word, scalars, store, zeros
+from .deferred import any_lane, fill, gather, lanewise, load, one_word, scalars, store, zeros
 
 _LEAST_POWER = 2.0 ** (-2 * LOSS_BITS)  # of |rho|^2, at which the upward recurrence is still used
 

@@ -24,7 +24,7 @@ from .arithmetic import (
     square_root,
 )
 from .compiler import helper, kernel
-from .simd import address, fill, load, next_job, scalars, spread, store, tiled, zeros
+from .deferred import address, fill, load, next_job, scalars, spread, store, tiled, zeros
 
 DEPTH = 64  # products under one anchor; two panels of this depth fill half of a 32 KiB cache
 BLOCK = 64  # rows and columns of a job

@@ -10,7 +10,7 @@ from numpy import ndarray
 from ...algebra.operators import PARAMETER
 from ..interface import LANES
 from .compiler import helper
-from .simd import load, store
+from .deferred import load, store
 
 SEGMENT = 128  # bras that share one folding of the coefficients
 CHUNK = 32  # evaluations that go through Horner's rule together

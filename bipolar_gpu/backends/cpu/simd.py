@@ -6,7 +6,7 @@ float64 words, and so holds 8 values, one in each lane.
 
 Of the arguments `like`, `real` and `tile`, only the tuple's length matters, which Numba knows when
 it compiles. Kernels call an intrinsic without its `typing` argument, and its docstring describes
-that call. Nothing here checks bounds.
+that call. Nothing here checks bounds. Kernels import these functions through `deferred`.
 """
 
 from __future__ import annotations

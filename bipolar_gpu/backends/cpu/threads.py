@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from .compiler import kernel
-from .simd import next_job, offer_core, peek
+from .deferred import next_job, offer_core, peek
 
 MAX_THREADS = 1024
 SCRATCH_WORDS = 1 << 14

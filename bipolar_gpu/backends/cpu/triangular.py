@@ -8,8 +8,8 @@ from numpy import ndarray
 from ..interface import LANES
 from .arithmetic import inverse, multiply, multiply_add, normalise, scale, square_root
 from .compiler import helper, kernel
+from .deferred import address, entry, fill, load, next_job, put, store
 from .products import BLOCK, subtract_block
-from .simd import address, entry, fill, load, next_job, put, store
 
 
 @helper

@@ -10,7 +10,7 @@ from numpy import ndarray
 from ..interface import LANES
 from .arithmetic import add, inverse, multiply, multiply_add, negate, normalise, scale
 from .compiler import helper, kernel
-from .simd import address, entry, fill, lane, load, next_job, put, store, zeros
+from .deferred import address, entry, fill, lane, load, next_job, put, store, zeros
 
 _ROWS = 32  # rows of a job in `combine`
 
