@@ -13,7 +13,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import scipy.special
 
 from ..algebra import operators
 from ..algebra.plan import Plan
@@ -90,7 +89,8 @@ def _sizes(space: Space, channels: np.ndarray, sums: np.ndarray) -> np.ndarray:
         vectors = reach[..., [1, 0]]
     else:
         vectors = np.stack([reach[..., 2], spans.max(axis=-1)], axis=-1)
-    powers = 2 * channels * vectors + scipy.special.gammaln(2 * channels + 1) / math.log(2)
+    factorials = [math.log2(math.factorial(2 * l)) for l in range(channels.max(initial=0) + 1)]
+    powers = 2 * channels * vectors + np.take(factorials, channels)
     return powers.sum(axis=-1) + (spans + reach).sum(axis=-1)
 
 
