@@ -12,8 +12,6 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from sympy import Rational
-from sympy.physics.wigner import wigner_6j
 
 ORBIT = 3  # the index of L, after the three spins
 
@@ -35,6 +33,9 @@ def _weight(own: tuple, other: Fraction, whole: tuple, rank: int) -> float:
     """Return the 6j symbol of an operator on one part of a pair, times its square root."""
     if not all(abs(a - b) <= rank <= a + b for a, b in (own, whole)):
         return 0.0
+    from sympy import Rational  # which takes as long to import as a small solve takes to run
+    from sympy.physics.wigner import wigner_6j
+
     six = own[0], whole[0], other, whole[1], own[1], rank
     symbol = wigner_6j(*(Rational(j.numerator, j.denominator) for j in six))
     return float(symbol) * math.sqrt((2 * whole[0] + 1) * (2 * whole[1] + 1))

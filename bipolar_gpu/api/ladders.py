@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..analysis.shifts.corrections import corrected
 from ..backends.dispatch import choose
 from ..model.levels import Ladder, Levels, Selection
 from ..model.progress import within
@@ -79,6 +78,8 @@ class LadderTask(NamedTuple):
         """Return the finished ladder. It is kept at once, as the caller may be busy."""
         checkpointer.keep(table := self._table(ladder := self.solve(checkpointer, device, threads)))
         if self.selection.corrected and lacks_shifts(ladder):
+            from ..analysis.shifts.corrections import corrected
+
             constants = self.selection.radius, self.selection.alpha
             with within("correcting"):
                 ladder = corrected(ladder, *constants, device, threads)

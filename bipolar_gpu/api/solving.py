@@ -24,8 +24,6 @@ from ..solvers.request import DEFAULT_DIGITS, Request, bytes_needed
 from ..storage import results
 from ..storage.disk import FilePath
 from ..storage.notes import with_kinds
-from .levels import levels
-from .resonances import resume_resonances
 from .supervision import Destination, check_destination, supervised
 
 
@@ -139,11 +137,15 @@ def resume(
     """
     earlier = with_kinds(results.as_saved(source))
     if isinstance(earlier, Levels):
+        from .levels import levels
+
         if size is not None or optimise:
             raise InputError("a table of levels grows until its digits are reached; give digits")
         goals: dict[str, Any] = {"digits": digits, "max_size": max_size, "seed": seed, "save": save}
         return levels(resume=earlier, device=device, threads=threads, progress=progress, **goals)
     if not isinstance(earlier, Result):
+        from .resonances import resume_resonances
+
         if size is not None or optimise:
             raise InputError("a resonance grows until its digits are reached; give digits")
         options = {"max_size": max_size, "device": device, "threads": threads, "save": save}

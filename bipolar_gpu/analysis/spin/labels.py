@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
-import scipy.optimize
+import scipy  # which imports its `optimize` on first use
 
 from ...algebra.spins import ORBIT, Coupled
 from ...model.particles import Particle

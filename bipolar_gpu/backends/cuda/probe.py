@@ -7,7 +7,6 @@ from typing import Any
 
 from ...model.errors import DeviceError
 from ..interface import Backend
-from .backend import CudaBackend
 from .runtime import first_line
 
 # The compute capabilities whose multiprocessors have 64 float32 lanes, not 128.
@@ -77,6 +76,8 @@ def cards() -> list[Card]:
 @cache
 def open_card(card: Card) -> Backend:
     """Return a card's backend, compiled and tested once in each process."""
+    from .backend import CudaBackend  # a run on the CPU needs none of it
+
     backend = CudaBackend(load_cupy(), card.index)
     try:
         backend.check()

@@ -1,0 +1,62 @@
+"""A quick solve is nearly all start-up, so it must import only what it needs."""
+
+import json
+import subprocess
+import sys
+from decimal import Decimal
+
+import pytest
+
+import bipolar_gpu as bp
+
+SLOW_TO_IMPORT = (
+    *("numba", "sympy", "mpmath", "matplotlib", "cupy", "distributed", "rich"),
+    *("scipy.special", "scipy.optimize", "scipy.sparse"),
+)
+NOT_FOR_A_SOLVE = (
+    *("bipolar_gpu.analysis", "bipolar_gpu.solvers.resonance", "bipolar_gpu.backends.cuda.backend"),
+)
+COMMAND = """
+import atexit, sys
+atexit.register(lambda: print(*sys.modules, file=sys.stderr))
+from bipolar_gpu.cli import main
+main()
+"""
+EVERYTHING = """
+import importlib, pkgutil, sys, bipolar_gpu
+for folder in "api", "analysis", "backends.cuda", "scans", "sharing":
+    package = importlib.import_module(f"bipolar_gpu.{folder}")
+    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+        importlib.import_module(module.name)
+print(*sys.modules, file=sys.stderr)
+"""
+
+
+def run(program, *arguments):
+    """Return what a fresh process prints, and the modules that it has imported."""
+    command = [sys.executable, "-c", program, *arguments]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout, set(done.stderr.split())
+
+
+@pytest.mark.parametrize(
+    ("system", "state"),
+    [
+        ("He", "2^1P"),
+        pytest.param("7Li+", "3^3D", marks=pytest.mark.slow),
+        pytest.param("HD+", "v=0,L=1", marks=pytest.mark.slow),
+    ],
+)
+def test_a_warm_solve_needs_no_compiler_and_no_analysis(system, state):
+    here = bp.solve(system, state, digits=5, threads=1)  # which fills the cache
+    printed, modules = run(COMMAND, "solve", system, state, "--digits=5", "--threads=1", "--json")
+    assert "scipy.linalg" in modules and not modules & {*SLOW_TO_IMPORT, *NOT_FOR_A_SOLVE}
+    assert Decimal(json.loads(printed)["energy"]) == here.energy
+
+
+@pytest.mark.slow
+def test_no_task_of_a_helper_process_imports_the_slowest_libraries_before_it_needs_them():
+    _, modules = run(EVERYTHING)
+    assert "bipolar_gpu.analysis.shifts.corrections" in modules
+    assert not modules & {"numba", "sympy", "scipy.optimize"}
