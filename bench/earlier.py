@@ -33,7 +33,7 @@ def timed(work, *arguments, **options):
 def parser(name: str, description: str | None) -> argparse.ArgumentParser:
     """Return a parser of the arguments that every comparison takes."""
     found = argparse.ArgumentParser(prog=f"python -m bench.{name}", description=description)
-    found.add_argument("commit", nargs="?", default="c4590a9", help="the earlier commit")
+    found.add_argument("commit", nargs="?", default="3348549", help="the earlier commit")
     return found
 
 
@@ -49,11 +49,15 @@ def installed(commit: str) -> Iterator[Path]:
         yield Path(folder)
 
 
+def environment(folder: Path) -> dict[str, str]:
+    """Return the environment in which Python runs the package in this folder, on the CPU."""
+    return os.environ | {"PYTHONPATH": str(folder), "BIPOLAR_DEVICE": "cpu"}
+
+
 def run(folder: Path, script: str, *case: object) -> Any:
     """Return what a script prints, when it is run on the package in this folder."""
     command = [sys.executable, "-c", _PRELUDE + script, json.dumps(case)]
-    environment = os.environ | {"PYTHONPATH": str(folder), "BIPOLAR_DEVICE": "cpu"}
-    return json.loads(subprocess.check_output(command, cwd=folder, env=environment))
+    return json.loads(subprocess.check_output(command, cwd=folder, env=environment(folder)))
 
 
 def both(earlier: Path, script: str, *case: object) -> tuple[Any, Any]:

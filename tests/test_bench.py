@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import bipolar_gpu as bp
-from bench import measure, peers
+from bench import commands, earlier, measure, peers
 from bench.agreement import Answer, compare, require_agreement
 
 CPU = "cpu", 1
@@ -50,6 +50,16 @@ def test_the_bound_of_a_linear_solve_follows_its_basis(small):
         answers = peers.flint_solve(result, 1)["answers"]
         require_agreement(list(compare("a linear solve", answers)))
         assert answers["ours"].rounding < 1e-16 * abs(answers["ours"].value)
+
+
+@pytest.mark.slow
+def test_a_whole_command_is_timed_on_the_files_that_earlier_ones_make():
+    line = "solve He 1^1S --size 20 --seed {seed} --save a.json; solve --resume a.json --size 30"
+    row = commands.compare(earlier.CHECKOUT, [line], seeds=1, seconds=0).splitlines()[2]
+    name, *_, then, now, ratio = row.strip("| ").split(" | ")
+    assert "seed" not in name and abs(float(then) / float(now) / float(ratio) - 1) < 0.02
+    with pytest.raises(SystemExit, match=r"(?s)failed in.*a\.json"):
+        commands.compare(earlier.CHECKOUT, [line.partition(";")[2]], seeds=1, seconds=0)
 
 
 @pytest.mark.slow
