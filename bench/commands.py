@@ -21,9 +21,10 @@ from .earlier import CHECKOUT, environment, installed, parser, ratio_table
 COMMANDS = (
     "solve He 2^1P --digits 8 --seed {seed}",
     "solve 7Li+ 3^3D --digits 8 --seed {seed}",
+    "solve H2+ v=0,L=0 --digits 8 --seed {seed}",
     "solve HD+ v=0,L=1 --digits 8 --seed {seed}",
 )
-_SECONDS = 15.0  # a quick command is repeated for so long with each seed, and its best run counts
+_SECONDS = 10.0  # a quick command is repeated for so long with each seed, and its best run counts
 
 
 class Times(NamedTuple):
