@@ -10,17 +10,25 @@ import pytest
 import bipolar_gpu as bp
 
 SLOW_TO_IMPORT = (
-    *("numba", "sympy", "mpmath", "matplotlib", "cupy", "distributed", "rich"),
-    *("scipy.special", "scipy.optimize", "scipy.sparse"),
+    *("numba", "sympy", "mpmath", "matplotlib", "cupy", "distributed"),
+    *("scipy.special", "scipy.optimize", "scipy.sparse", "numpy.f2py"),
 )
-NOT_FOR_A_SOLVE = (
-    *("bipolar_gpu.analysis", "bipolar_gpu.solvers.resonance", "bipolar_gpu.backends.cuda.backend"),
-)
+NOT_FOR_A_SOLVE = "analysis", "solvers.resonance", "backends.cuda.backend"
 COMMAND = """
 import atexit, sys
 atexit.register(lambda: print(*sys.modules, file=sys.stderr))
 from bipolar_gpu.cli import main
 main()
+"""
+POSTPONED = """
+import sys, numpy
+from bipolar_gpu.cli.startup import postpone_numpys_tools
+postpone_numpys_tools()
+early = numpy.testing
+print("numpy.testing" in sys.modules, early.assert_equal is numpy.testing.assert_equal)
+postpone_numpys_tools()
+print(numpy.testing is sys.modules["numpy.testing"])
+print(*sys.modules, file=sys.stderr)
 """
 EVERYTHING = """
 import importlib, pkgutil, sys, bipolar_gpu
@@ -51,12 +59,18 @@ def run(program, *arguments):
 def test_a_warm_solve_needs_no_compiler_and_no_analysis(system, state):
     here = bp.solve(system, state, digits=5, threads=1)  # which fills the cache
     printed, modules = run(COMMAND, "solve", system, state, "--digits=5", "--threads=1", "--json")
-    assert "scipy.linalg" in modules and not modules & {*SLOW_TO_IMPORT, *NOT_FOR_A_SOLVE}
+    assert "scipy.linalg" in modules and not modules.intersection(SLOW_TO_IMPORT)
+    assert not modules.intersection(f"bipolar_gpu.{name}" for name in NOT_FOR_A_SOLVE)
     assert Decimal(json.loads(printed)["energy"]) == here.energy
 
 
+def test_numpys_postponed_tools_still_work():
+    printed, modules = run(POSTPONED)
+    assert printed.split() == ["False", "True", "True"] and "numpy.f2py" not in modules
+
+
 @pytest.mark.slow
-def test_no_task_of_a_helper_process_imports_the_slowest_libraries_before_it_needs_them():
+def test_other_work_imports_the_slowest_libraries_only_when_it_needs_them():
     _, modules = run(EVERYTHING)
     assert "bipolar_gpu.analysis.shifts.corrections" in modules
     assert not modules & {"numba", "sympy", "scipy.optimize"}

@@ -64,7 +64,7 @@ def _options(
 def main() -> None:
     """Run the command, and turn an expected error into a message and an exit status."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its pool would only be started and parked
-    # Loading Numba and SciPy makes many objects and no garbage; scanning them slows short runs.
+    # Loading NumPy and SciPy makes many objects and no garbage; scanning them slows short runs.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     try:

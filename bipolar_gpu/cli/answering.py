@@ -12,6 +12,7 @@ from ..model.errors import BipolarError, InputError
 from ..model.numbers import printable
 from .console import BAD_INPUT, FELL_SHORT, complain, showing_progress
 from .options import SHARED
+from .startup import postpone_numpys_tools
 
 Command = Callable[..., Any]
 
@@ -28,6 +29,7 @@ class EndedEarly(BipolarError):
 def working() -> Iterator[None]:
     """Meanwhile, show the progress, and end with a message and the status 3 on Ctrl-C."""
     try:
+        postpone_numpys_tools()
         with showing_progress():
             yield
     except KeyboardInterrupt:
