@@ -68,6 +68,8 @@ def _linear_algebra(backend: Backend) -> Answers:
     yield "solutions", linalg.apply_inverse(backend, matrix, signs, product)
     backend.accumulate(sums := backend.matrix(2, 11), copies, full[0], 0, signs)
     yield "sums of squares", linalg.download(backend, sums)
+    yield "several solutions", backend.substitute_each(matrix, full[:2], False)
+    yield "several products", backend.project_each(copies, full[:2], 0, 11)
 
 
 @cache

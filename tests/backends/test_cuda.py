@@ -106,6 +106,10 @@ def test_linear_algebra(card, size, words, monkeypatch):
         target = backend.matrix(size + 2, 3)
         backend.copy(target, np.array([2, 0]), w, np.array([36, 9]), size, 2)
         yield linalg.download(backend, target)
+        rows = right.each(np.transpose)[:5]  # at the largest size, a launch takes only three
+        yield backend.substitute_each(a, rows, True)
+        yield backend.substitute_each(a, rows, False)
+        yield backend.project_each(w, rows[:, size // 3 :], size // 3, 35)
 
     for found, expected in zip(
         answers(card.with_words(words)), answers(CpuBackend(2, words)), strict=True

@@ -6,14 +6,14 @@ the terms word, panel and plan, and documents the public methods.
 
 from fractions import Fraction
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ...algebra.plan import Plan, Program
 from ...model.basis import Basis
-from ...model.doubledouble import MultiFloat, from_words
+from ...model.doubledouble import MultiFloat, as_rows, from_words
 from ...model.errors import DeviceError
 from ..interface import LANES, Backend, Matrix, panels
 from ..logarithms import constants
@@ -26,7 +26,18 @@ LAUNCH_WORK = 1 << 30
 _SEGMENT, _DEPTH, _SOLVE_BLOCK, _SUBSTITUTION_BLOCK = 32, 16, 256, 512
 _TILE_ROWS, _TILE_COLUMNS, _WARP = 32, 64, 32
 _PANEL_BLOCK, _TILE_BLOCK = (LANES, 32), (16, 16)
-_MAX_GRID_Y = 65535
+_MAX_GRID_Y = 65535  # and z
+
+
+class _Layers(NamedTuple):
+    """The vectors of one launch, with the items in each result and in each operand."""
+
+    vectors: int
+    out_length: int
+    length: int
+
+
+_ONE_VECTOR = _Layers(1, 0, 0)
 
 
 def _blocks(count: int, size: int) -> int:
@@ -37,6 +48,13 @@ def _blocks(count: int, size: int) -> int:
 def _pieces(span: range, size: int) -> list[range]:
     """Split a range into consecutive ranges of at most `size` items."""
     return [span[start : start + size] for start in range(0, len(span), size)]
+
+
+def _batches(vectors: MultiFloat, columns: int) -> list[MultiFloat]:
+    """Split rows of vectors into as many as one launch can multiply by that many columns."""
+    count, length = vectors.shape
+    step = min(max(LAUNCH_WORK // max(length * columns, 1), 1), _MAX_GRID_Y)
+    return [vectors[start : start + step] for start in range(0, count, step)]
 
 
 def _raw(matrix: Matrix) -> tuple:
@@ -101,13 +119,13 @@ class CudaBackend(Backend):
         for version in self._versions.values():
             version._card.release()
 
-    def _send(self, vector: MultiFloat) -> Any:
-        """Return a vector as the kernels take it, with the words of each number adjacent."""
-        return self.to_device(vector.stacked(self.words).T)
+    def _send(self, vectors: MultiFloat) -> Any:
+        """Return vectors as the kernels take them, with the words of each number adjacent."""
+        return self.to_device(np.moveaxis(vectors.stacked(self.words), 0, -1))
 
-    def _receive(self, data: Any) -> MultiFloat:
-        """Return on the host a vector that is stored as `_send` stores it."""
-        return from_words(self.to_host(data).reshape(-1, self.words).T)
+    def _receive(self, data: Any, *shape: int) -> MultiFloat:
+        """Return on the host an array that is stored as `_send` stores it."""
+        return from_words(np.moveaxis(self.to_host(data).reshape(*shape, self.words), -1, 0))
 
     def _program(self, plan: Plan) -> list:
         """Return a plan's tables, which stay on the card until the plan gains further ones."""
@@ -187,40 +205,63 @@ class CudaBackend(Backend):
         columns: range,
         sign: float = 1.0,
         signs: np.ndarray | None = None,
+        layers: _Layers = _ONE_VECTOR,
     ) -> None:
         """Add sign sum_k x[k, j] vector[k - first] to out[0, j], with k <= j if x is upper.
 
         `out` is a matrix or a vector. Given signs, also add sum_k signs[k] x[k, j]^2 to out[1, j].
         """
         ends = rows.start, rows.stop, columns.start, columns.stop
-        grid, weights = (
-            (panels(len(columns)), 1 + (signs is not None)),
-            vector if signs is None else signs,
-        )
+        grid = panels(len(columns)), 1 + (signs is not None), layers.vectors
+        weights = vector if signs is None else signs
         target = _raw(out)[:2] if isinstance(out, Matrix) else (out, 0)
-        arguments = *target, *_raw(x), vector, weights, first, *ends, sign
+        arguments = *target, *_raw(x), vector, weights, first, *ends, sign, *layers[1:]
         self._card.launch("project", grid, _PANEL_BLOCK, *arguments)
 
     def _combine(
-        self, out: Any, x: Matrix, vector: Any, rows: int, columns: range, sign: float
+        self,
+        out: Any,
+        x: Matrix,
+        vector: Any,
+        rows: int,
+        columns: range,
+        sign: float,
+        layers: _Layers = _ONE_VECTOR,
     ) -> None:
         """Add sign times the sum over j > k of x[k, j] vector[j] to out[k], for k < rows."""
-        arguments = out, *_raw(x), vector, rows, columns.start, columns.stop, sign
-        self._card.launch("combine", (_blocks(rows, _PANEL_BLOCK[1]),), _PANEL_BLOCK, *arguments)
+        arguments = out, *_raw(x), vector, rows, columns.start, columns.stop, sign, layers.length
+        grid = _blocks(rows, _PANEL_BLOCK[1]), 1, layers.vectors
+        self._card.launch("combine", grid, _PANEL_BLOCK, *arguments)
 
     def substitute(self, u: Matrix, vector: MultiFloat, transposed: bool) -> MultiFloat:
-        size, data = len(vector), self._send(vector)
-        blocks = _pieces(range(size), _SUBSTITUTION_BLOCK)
+        return self._substitute(u, vector[None], transposed)[0]
+
+    def substitute_each(self, u: Matrix, vectors: MultiFloat, transposed: bool) -> MultiFloat:
+        parts = _batches(vectors, _SUBSTITUTION_BLOCK)
+        return as_rows([row for part in parts for row in self._substitute(u, part, transposed)])
+
+    def _substitute(self, u: Matrix, vectors: MultiFloat, transposed: bool) -> MultiFloat:
+        (count, size), data = vectors.shape, self._send(vectors)
+        blocks, layers = _pieces(range(size), _SUBSTITUTION_BLOCK), _Layers(count, size, size)
         for block in blocks if transposed else reversed(blocks):
-            arguments = data, *_raw(u), block.start, len(block), transposed
-            self._card.launch(
-                "substitute_block", (1,), (_WARP * _blocks(len(block), _WARP),), *arguments
-            )
+            arguments = data, *_raw(u), block.start, len(block), transposed, size
+            threads = (_WARP * _blocks(len(block), _WARP),)
+            self._card.launch("substitute_block", (1, 1, count), threads, *arguments)
             if transposed:
-                self._project(data, u, data, 0, block, range(block.stop, size), -1.0)
+                self._project(data, u, data, 0, block, range(block.stop, size), -1.0, None, layers)
             else:
-                self._combine(data, u, data, block.start, block, -1.0)
-        return self._receive(data)
+                self._combine(data, u, data, block.start, block, -1.0, layers)
+        return self._receive(data, count, size)
+
+    def project_each(self, x: Matrix, vectors: MultiFloat, first: int, columns: int) -> MultiFloat:
+        found: list[MultiFloat] = []
+        for part in _batches(vectors, columns):
+            count, depth = part.shape
+            out, layers = self.zeros(self.words * count * columns), _Layers(count, columns, depth)
+            rows = range(first, first + depth)
+            self._project(out, x, self._send(part), first, rows, range(columns), layers=layers)
+            found += self._receive(out, count, columns)
+        return as_rows(found)
 
     def accumulate(
         self,
@@ -238,7 +279,7 @@ class CudaBackend(Backend):
         out = self.zeros(self.words * size)
         self._project(out, a, data, 0, range(size), range(size))
         self._combine(out, a, data, size, range(size), 1.0)
-        return self._receive(out)
+        return self._receive(out, size)
 
     def copy(
         self,
