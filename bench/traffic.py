@@ -18,7 +18,7 @@ from bipolar_gpu.backends.interface import Backend, Matrix
 
 _OPERATIONS = (
     *("_evaluate", "update", "solve", "factor_block", "substitute", "accumulate"),
-    *("multiply", "copy", "shifted", "add_diagonal", "to_host"),
+    *("multiply", "copy", "shifted", "add_diagonal", "to_host", "substitute_each", "project_each"),
 )
 
 
