@@ -224,11 +224,13 @@ class CpuBackend(Backend):
         starts = range(0, size, products.BLOCK)
         for top in starts if transposed else reversed(starts):
             block = range(top, min(top + products.BLOCK, size))
-            solved = range(top) if transposed else range(block.stop, size)
-            self._apply(bundle, u, bundle, block, solved, -1.0)
+            if transposed:
+                self._apply(bundle, u, bundle, block, range(top), -1.0)
             bundles.substitute_block(
                 _raw(bundle), _raw(u), _ends(block), bundle.columns, transposed, self._real
             )
+            if not transposed:  # in either direction, U is read down its panels
+                self._apply(bundle, u, bundle, range(top), block, -1.0)
         return self._unbundle(bundle, size)
 
     def multiply_each(self, a: Matrix, vectors: MultiFloat) -> MultiFloat:
