@@ -20,6 +20,7 @@ from ..model.errors import PrecisionError
 from ..model.numbers import square_root
 from .problem import PRECISIONS, Precision, Problem
 from .ritz import ritz
+from .strips import MOST_HELD, StripPencil
 
 CLOSEST = 1e-14  # a float64 shift comes no nearer to the root than this, relatively
 _ITERATIONS = 10
@@ -44,6 +45,27 @@ class Pencil:
     @property
     def precision(self) -> Precision:
         return PRECISIONS[self.backend.words]
+
+    def shift_into(self, out: Matrix, sigma: float) -> None:
+        """Set out = H - sigma S."""
+        self.backend.shifted(out, self.h, self.s, sigma)
+
+    def image(self, vector: MultiFloat) -> MultiFloat:
+        """Return S times a vector."""
+        return self.backend.multiply(self.s, vector)
+
+    def among(self, sample: np.ndarray) -> tuple[Matrix, ...]:
+        """Return H and S among some functions, which are given in ascending order."""
+        backend, size, small = self.backend, len(self.norms), []
+        for matrix in (self.h, self.s):
+            columns = backend.matrix(size, len(sample))
+            backend.copy(columns, np.arange(len(sample)), matrix, sample, size)
+            rows = linalg.download(backend, columns)[sample]
+            small.append(linalg.upload(backend, rows, upper=True))
+        return tuple(small)
+
+
+AnyPencil = Pencil | StripPencil
 
 
 @dataclass(frozen=True)
@@ -73,7 +95,7 @@ def normalised(vector: MultiFloat, image: MultiFloat) -> tuple[MultiFloat, Multi
     return vector * over, image * over
 
 
-def sampled_root(pencil: Pencil, root: int) -> tuple[float, float, MultiFloat]:
+def sampled_root(pencil: AnyPencil, root: int) -> tuple[float, float, MultiFloat]:
     """Return a float64 start for `refine`, (energy, margin, vector), from a sample of the basis."""
     backend, size = pencil.backend, len(pencil.norms)
     count = min(size, _SAMPLE + 16 * root)
@@ -81,14 +103,8 @@ def sampled_root(pencil: Pencil, root: int) -> tuple[float, float, MultiFloat]:
     sample = np.append(np.arange(lead), np.linspace(lead, size - 1, count - lead).round()).astype(
         int
     )
-    small = []
-    for matrix in (pencil.h, pencil.s):
-        columns = backend.matrix(size, count)
-        backend.copy(columns, np.arange(count), matrix, sample, size)
-        small.append(linalg.upload(backend, linalg.download(backend, columns)[sample], upper=True))
-    spectrum = ritz(
-        backend, small[0], small[1], pencil.norms[sample], pencil.magnitudes[sample], root + 2
-    )
+    h, s = pencil.among(sample)
+    spectrum = ritz(backend, h, s, pencil.norms[sample], pencil.magnitudes[sample], root + 2)
     energy = spectrum.values[root]
     gap = abs(np.delete(spectrum.values, root) - energy).min(initial=abs(energy) or 1.0)
     vector, found = backend.number.from_floats(np.zeros(size)), spectrum.coefficients(backend, root)
@@ -98,14 +114,14 @@ def sampled_root(pencil: Pencil, root: int) -> tuple[float, float, MultiFloat]:
 
 
 def _iterate(
-    pencil: Pencil, factor: Matrix, signs: np.ndarray, vector: MultiFloat
+    pencil: AnyPencil, factor: Matrix, signs: np.ndarray, vector: MultiFloat
 ) -> tuple[Fraction, MultiFloat, MultiFloat, bool]:
     """Run inverse iteration, and return (E - sigma, vector, its image, whether it converged)."""
     backend = pencil.backend
-    vector, image = normalised(vector, backend.multiply(pencil.s, vector))
+    vector, image = normalised(vector, pencil.image(vector))
     for _ in range(_ITERATIONS):
         raw = linalg.apply_inverse(backend, factor, signs, image)
-        raw_image = backend.multiply(pencil.s, raw)
+        raw_image = pencil.image(raw)
         new, new_image = normalised(raw, raw_image)
         offset = dot(raw, image) / dot(raw, raw_image)
         if offset < 0:
@@ -120,7 +136,7 @@ def _iterate(
 
 
 def refine(
-    pencil: Pencil,
+    pencil: AnyPencil,
     root: int,
     energy: float,
     margin: float,
@@ -142,7 +158,7 @@ def refine(
     low, high = -math.inf, math.inf
     sigma, stride = energy - margin, margin
     for _ in range(_ATTEMPTS):
-        backend.shifted(factor, pencil.h, pencil.s, sigma)
+        pencil.shift_into(factor, sigma)
         backend.add_diagonal(factor, pencil.precision.penalty * pencil.magnitudes)
         signs = linalg.factor(backend, factor, size)
         if not signs.all():  # the shift hit a root of a leading block
@@ -183,6 +199,14 @@ def pencil_of(problem: Problem, basis: Basis, energy_scale: float) -> Pencil:
     return Pencil(problem.backend, *problem.matrices(basis), norms, magnitudes)
 
 
+def lean_pencil_of(problem: Problem, basis: Basis, energy_scale: float) -> AnyPencil:
+    """Return a pencil for finding one root: in strips, unless the basis is small."""
+    if len(basis) <= MOST_HELD:
+        return pencil_of(problem, basis, energy_scale)
+    norms = problem.norms(basis)
+    return StripPencil(problem, basis, norms, problem.magnitudes(basis, energy_scale, norms))
+
+
 def solve_basis(
     problem: Problem,
     basis: Basis,
@@ -190,7 +214,7 @@ def solve_basis(
     guess: tuple[float, float, MultiFloat] | None = None,
 ) -> Root:
     """Return the state's root in a basis, starting from any `guess` of (energy, margin, vector)."""
-    pencil, root = pencil_of(problem, basis, energy_scale), problem.state.root
+    pencil, root = lean_pencil_of(problem, basis, energy_scale), problem.state.root
     return refine(pencil, root, *(guess or sampled_root(pencil, root)), from_below=True)
 
 

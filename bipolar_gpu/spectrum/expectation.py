@@ -17,15 +17,27 @@ from ..model.doubledouble import MultiFloat, as_rows, from_words
 from ..model.numbers import square_root
 from .eigen import cancellation
 from .problem import Problem, mean_rounding
+from .strips import MOST_HELD, STRIP
 
 # A block of an operator's matrix has this many columns or elements, whichever makes it larger.
 _COLUMNS, _ELEMENTS = 256, 1 << 20
 
 
 def quadratic_form(problem: Problem, plan: Plan, basis: Basis, vector: MultiFloat) -> Fraction:
-    """Return c^T M c for a symmetric operator's matrix M, times the scaling's factor."""
-    matrix = linalg.build(problem.backend, plan, basis)
-    return vector.dot(problem.backend.multiply(matrix, vector))
+    """Return c^T M c for a symmetric operator's matrix M, times the scaling's factor.
+
+    The upper triangle of a large matrix is taken in strips of columns.
+    """
+    backend, total = problem.backend, Fraction(0)
+    step = STRIP if len(basis) > MOST_HELD else MOST_HELD
+    for start in range(0, len(basis), step):
+        part, own = basis[start : start + step], vector[start : start + step]
+        image = backend.multiply(linalg.build(backend, plan, part), own)
+        if start:
+            above = linalg.block(backend, plan, basis[:start], part)
+            image += linalg.project(backend, above, vector[:start]) * 2.0
+        total += own.dot(image)
+    return total
 
 
 def means(backend: Backend, plan: Plan, basis: Basis, vectors: list[MultiFloat]) -> list[Fraction]:
