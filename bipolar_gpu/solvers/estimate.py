@@ -140,6 +140,11 @@ def error_at(goal: int, size: int, error: float) -> float:
     return error * (size / goal) ** SLOPE
 
 
+def size_for(tolerance: float, size: int, error: float) -> float:
+    """Return roughly the size at which an error will meet a tolerance; infinite if that is 0."""
+    return size * max(error / tolerance, 1) ** (1 / SLOPE) if tolerance else math.inf
+
+
 def error_to_reach(tolerance: float) -> float:
     """Return the estimated error at which growth may stop, so that the result meets a tolerance.
 

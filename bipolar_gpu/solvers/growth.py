@@ -5,18 +5,21 @@ them, that is, adds their rows and columns without factoring afresh. The inertia
 negative pivots, which counts the roots below the shift sigma.
 """
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any
 
 from ..model.basis import Basis
 from ..search.candidates.proposals import Proposer
+from ..search.choice.room import Reach
 from ..search.choice.selection import Selector
 from ..spectrum.bordered import BorderedFactor
-from .estimate import SLOPE, cautious_error
+from .estimate import cautious_error, size_for
 
 _OVERSHOOT = 0.015  # of the size: how far the last round goes past what seems enough
+# In a large basis, a needless function costs more than a further round. So a round goes only this
+# share of the way to the goal, and this share of the size besides.
+_APPROACH, _LEAST_STEP = 0.75, 0.005
 _IDLE_ROUNDS = 25  # without a usable candidate, after which growth gives up
 
 
@@ -26,8 +29,10 @@ class Growth(ABC):
     `history` maps each size reached to that value.
     """
 
+    screens = False  # whether candidates may be screened, which needs a factor with one source
+
     def __init__(self, proposer: Proposer, history: dict[int, Any]) -> None:
-        self.selector, self.problem = Selector(proposer), proposer.problem
+        self.selector, self.problem = Selector(proposer, screens=self.screens), proposer.problem
         self.energy_scale = proposer.landscape.energy_scale
         self.history = history
         self.exhausted = False
@@ -55,9 +60,14 @@ class Growth(ABC):
 
     def goal(self, error: float) -> float:
         """Return roughly the size at which the error will meet the tolerance; infinite if unset."""
-        if not self.tolerance:
-            return math.inf
-        return len(self.basis) * max(error / self.tolerance, 1) ** (1 / SLOPE)
+        return size_for(self.tolerance, len(self.basis), error)
+
+    def _enough(self, goal: float) -> float:
+        """Return the size that a round need not go beyond."""
+        size = len(self.basis)
+        if self.selector.is_screening:
+            return size + _APPROACH * (goal - size) + _LEAST_STEP * size
+        return goal + _OVERSHOOT * size + 2
 
     def rounds(self, limit: int) -> Iterator[float]:
         """Yield the value's estimated error, at first and after each round.
@@ -65,13 +75,15 @@ class Growth(ABC):
         The caller leaves the loop when it is satisfied. Otherwise growth ends at `limit` functions,
         or with `exhausted` set if no candidate is of use.
         """
-        idle, self.exhausted, self.selector.most_functions = 0, False, limit
+        idle, self.exhausted = 0, False
         while True:
             yield (error := self.error())
             size = len(self.basis)
             if size >= limit or self.exhausted:
                 return
-            enough = int(min(self.goal(error) + _OVERSHOOT * size + 2, limit))
+            goal = self.goal(error)
+            self.selector.reach = Reach(limit, goal)
+            enough = int(min(self._enough(goal), limit))
             if len(functions := self.selector.advance(enough)):
                 self._admit(functions)
             else:

@@ -19,7 +19,7 @@ from ..backends import linalg
 from ..backends.host import dot, kernel
 from ..backends.interface import Matrix
 from ..model.basis import Basis
-from ..model.doubledouble import DoubleDouble, MultiFloat
+from ..model.doubledouble import DoubleDouble, MultiFloat, as_rows, from_words
 from .eigen import Root
 from .problem import Precision, Problem
 
@@ -161,9 +161,36 @@ class BorderedFactor:
         """Return the coefficients of the root, A^-1 b / Q, which are nearly normalised."""
         return self.solution() * (1 / self.q)
 
+    def outside(self, candidates: Candidates, mix: np.ndarray) -> MultiFloat:
+        """Return rows of coefficients in the basis and the candidates, for some functions.
+
+        The first function is -A^-1 b. Each row of `mix` gives another: the part that the basis
+        lacks of that sum of the candidates.
+        """
+        backend, size, count = self.backend, len(self.basis), len(candidates.basis)
+        columns = linalg.download(backend, candidates.columns, range(size), count)
+        sums = linalg.mixed(backend, mix, columns.each(np.transpose))
+        inside = -backend.substitute_each(self._u, as_rows([self._y, *sums]), False)
+        own = backend.number.from_floats(np.vstack([np.zeros(count), mix]))
+        return from_words(map(np.hstack, zip(inside.words, own.words, strict=True)))
+
     def assess(self, basis: Basis, columns: Matrix) -> Candidates:
         """Return these functions as candidates, with their columns of U written into `columns`."""
-        problem, backend, size, count = self.problem, self.backend, len(self.basis), len(basis)
+        sums = self._evaluate(self.basis, basis, columns)
+        found = self._eliminate(columns, range(len(self.basis)), sums)
+        return self._candidates(basis, columns, found)
+
+    def unsolved(self, bra: Basis, basis: Basis, columns: Matrix) -> Candidates:
+        """Return functions as the candidates of an empty basis, with their columns of A in `bra`.
+
+        If `bra` begins with this factor's basis, `solve` can finish them.
+        """
+        sums = self._evaluate(bra, basis, columns)
+        return self._candidates(basis, columns, linalg.download(self.backend, sums))
+
+    def _evaluate(self, bra: Basis, basis: Basis, columns: Matrix) -> Matrix:
+        """Write A into `columns`, and return the functions' b, diagonal elements and norms."""
+        problem, backend, count = self.problem, self.backend, len(basis)
         source, sums = self._source, backend.matrix(_NORMS + 1, count)
         elements = (
             columns
@@ -172,18 +199,21 @@ class BorderedFactor:
         )
         backend.evaluate(source.plan, source.basis, basis, elements)
         backend.accumulate(sums, elements, source.coefficients, 0)
-        backend.evaluate(problem.hamiltonian, self.basis, basis, columns, sigma=self.sigma)
+        backend.evaluate(problem.hamiltonian, bra, basis, columns, sigma=self.sigma)
         backend.evaluate_diagonal(problem.hamiltonian, basis, basis, sums, _DIAGONAL, self.sigma)
         problem.evaluate_norms(basis, sums, _NORMS)
-        found = self._eliminate(columns, range(size), sums)
-        magnitudes = problem.magnitudes(basis, self._energy_scale, found.hi[_NORMS])
-        diagonal = found[_DIAGONAL + basis.imaginary, np.arange(count)] - found[_SQUARES]
+        return sums
+
+    def _candidates(self, basis: Basis, columns: Matrix, sums: MultiFloat) -> Candidates:
+        problem, count = self.problem, len(basis)
+        magnitudes = problem.magnitudes(basis, self._energy_scale, sums.hi[_NORMS])
+        diagonal = sums[_DIAGONAL + basis.imaginary, np.arange(count)] - sums[_SQUARES]
         diagonal += DoubleDouble.from_floats(problem.precision.penalty * magnitudes)
         return Candidates(
             basis,
             columns,
             diagonal,
-            found[_REMAINDERS],
+            sums[_REMAINDERS],
             magnitudes,
             problem.precision,
             np.zeros((0, count)),
@@ -207,8 +237,12 @@ class BorderedFactor:
         """Update candidates in place for the functions from `first` on, which joined since."""
         basis, columns, plan = candidates.basis, candidates.columns, self.problem.hamiltonian
         self.backend.evaluate(plan, self.basis[first:], basis, columns, first, self.sigma)
-        sums = self.backend.matrix(_SQUARES + 1, len(basis))
-        found = self._eliminate(columns, range(first, len(self.basis)), sums)
+        self.solve(candidates, first)
+
+    def solve(self, candidates: Candidates, first: int = 0) -> None:
+        """Update candidates in place, whose columns still hold those of A from row `first` on."""
+        sums = self.backend.matrix(_SQUARES + 1, len(candidates.basis))
+        found = self._eliminate(candidates.columns, range(first, len(self.basis)), sums)
         candidates.complements -= found[_SQUARES]
         candidates.remainders += found[_REMAINDERS]
 
@@ -221,22 +255,27 @@ class BorderedFactor:
         backend.update(matrix, columns, columns, self.signs, depth, everyone, everyone)
         return linalg.download(backend, matrix)
 
-    def extend(
-        self, candidates: Candidates, schur: MultiFloat, picks: np.ndarray, room: float
-    ) -> bool:
-        """Add the candidates at `picks` to the basis, and return whether that succeeded.
+    @property
+    def capacity(self) -> int:
+        """Return the number of functions that U has room for."""
+        return self._u.columns
 
-        Nothing is added if they would change the inertia, which would spoil the factor. If U is
-        too small, it is made `room` times as large as is needed.
+    def enlarge(self, capacity: int) -> None:
+        """Copy U into a matrix with room for that many functions."""
+        old, columns = self._u, np.arange(len(self.basis))
+        self._u = self.backend.triangle(capacity)
+        self.backend.copy(self._u, columns, old, columns, len(columns))
+
+    def extend(self, candidates: Candidates, schur: MultiFloat, picks: np.ndarray) -> bool:
+        """Add the candidates at `picks`, which U has room for, and return whether that succeeded.
+
+        Nothing is added if they would change the inertia, which would spoil the factor.
         """
         backend, size, count = self.backend, len(self.basis), len(picks)
         corner = linalg.upload(backend, schur[np.ix_(picks, picks)], upper=True)
         signs = linalg.factor(backend, corner, count)
         if not (signs > 0).all():
             return False
-        if self._u.columns < size + count:
-            old, self._u = self._u, backend.triangle(round(room * (size + count)))
-            backend.copy(self._u, np.arange(size), old, np.arange(size), size)
         new = size + np.arange(count)
         backend.copy(self._u, new, candidates.columns, picks, size)
         backend.copy(self._u, new, corner, np.arange(count), count, size)

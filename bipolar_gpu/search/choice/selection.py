@@ -1,7 +1,5 @@
 """One round of greedy selection: draw candidates, and add the best to a bordered factor."""
 
-import math
-
 import numpy as np
 
 from ...model.basis import EMPTY, Basis
@@ -9,30 +7,27 @@ from ...spectrum.bordered import BorderedFactor
 from ..candidates.proposals import Proposer
 from .pivoting import choose
 from .pool import Pool
-
-# The candidates that are drawn, and shortlisted, for each function that a round adds. More of them
-# lower the energy no sooner, since greed is the limit. A short list even beats a long one: it keeps
-# adding functions where the error is, and neighbours pay off together in later rounds.
-_FRESH, _LISTED = 2, 1.6
-# So many functions of a round get twice the fresh candidates. In a large basis those take most of
-# the time: with twice as many throughout, helium's 25 digits take half as long again.
-_DOUBLED = 100
-_LEAST = 14  # functions that a round adds
-_LEAST_PAID = 24  # a smaller round has the candidates of one this large, since they are cheap
-_ROOM = 1.25  # times what is needed: the size of a matrix that has to be enlarged
-_PARENTS = 24, 60, 40  # drawn from anywhere in the basis, its latest picks, and the best waiting
+from .room import Reach
+from .rounds import SCREENED_FROM, Round, plain_round, screened_round
 
 
 class Selector:
-    """Adds the best of a proposer's candidates to a factor, one round at a time."""
+    """Adds the best of a proposer's candidates to a factor, one round at a time.
+
+    If it `screens`, most candidates for a large basis are dropped on an estimate of their gain.
+    """
 
     factor: BorderedFactor
 
-    def __init__(self, proposer: Proposer) -> None:
-        self._proposer = proposer
+    def __init__(self, proposer: Proposer, *, screens: bool = False) -> None:
+        self._proposer, self._screens = proposer, screens
         self._pool: Pool | None = None
         self._hopeful = EMPTY
-        self.most_functions = math.inf  # no room is kept for more
+        self.reach = Reach()
+
+    @property
+    def is_screening(self) -> bool:
+        return self._screens and len(self.factor.basis) >= SCREENED_FROM
 
     def attach(self, factor: BorderedFactor) -> None:
         self.factor, self._pool = factor, Pool(factor, self._proposer.favour)
@@ -47,16 +42,33 @@ class Selector:
             self._pool = None
             del self.factor
 
-    def _parents(self, pool: Pool, count: int) -> Basis:
+    def _parents(self, pool: Pool, numbers: Round) -> Basis:
         """Return the functions to vary; recent and waiting ones mark where the error is."""
+        count = numbers.added
         rng, basis, top = self._proposer.rng, self.factor.basis, pool.best(count)
-        anywhere, latest, waiting = (rng.random(share) for share in _PARENTS)
+        anywhere, latest, waiting = (rng.random(each) for each in numbers.parents)
         back = latest * min(len(basis), 3 * count // 2)
         members = np.append(anywhere * len(basis), len(basis) - 1 - np.floor(back))
         parents = basis[members.astype(np.intp)]
         if len(top):
             return parents + pool.kept.basis[top[(waiting * len(top)).astype(np.intp)]]
         return parents
+
+    def _fill(self, pool: Pool, numbers: Round) -> None:
+        """Bring the waiting candidates up to date, and offer the pool fresh ones."""
+        factor, proposer, solved, kept = self.factor, self._proposer, numbers.solved, numbers.kept
+        if len(pool.kept.basis):
+            pool.kept = factor.judged(pool.kept)
+        if len(self._hopeful):
+            hopeful, self._hopeful = self._hopeful[:solved], EMPTY
+            pool.offer(hopeful, np.zeros(len(hopeful), int), kept)
+        screen = pool.screen(proposer.rng, numbers.witnesses) if numbers.witnesses else None
+        parents = self._parents(pool, numbers)
+        basis, moves = proposer.draw(numbers.drawn if screen else solved, parents, factor.basis)
+        if screen and len(basis) > solved:
+            pool.offer_best(screen, basis, moves, solved, kept)
+        else:
+            pool.offer(basis, moves, kept)
 
     def advance(self, limit: int) -> Basis:
         """Extend the factor towards `limit` functions.
@@ -66,20 +78,15 @@ class Selector:
         factor, pool, proposer = self.factor, self._pool, self._proposer
         assert pool
         size = len(factor.basis)
-        count = max(_LEAST, min(size // factor.pace // 2 * 2, limit - size))
-        paid = max(count, _LEAST_PAID)
-        fresh, kept = _FRESH * (paid + min(paid, _DOUBLED)), int(factor.waiting * paid)
+        screens = self.is_screening
+        numbers = (screened_round if screens else plain_round)(factor, limit - size)
+        count = numbers.added
         proposer.review(factor.basis)
-        room = min(max(self.most_functions / (size + count), 1), _ROOM)
-        pool.reserve(size + count, kept, fresh, room)
-        if len(pool.kept.basis):
-            pool.kept = factor.judged(pool.kept)
-        if len(self._hopeful):
-            hopeful, self._hopeful = self._hopeful[:fresh], EMPTY
-            pool.offer(hopeful, np.zeros(len(hopeful), int), kept)
-        pool.offer(*proposer.draw(fresh, self._parents(pool, count), factor.basis), kept)
+        room = self.reach.room(size + count)
+        pool.reserve(size + count, numbers.kept, numbers.solved, room)
+        self._fill(pool, numbers)
 
-        places = pool.best(int(_LISTED * count))
+        places = pool.best(numbers.listed)
         if not len(places):
             return EMPTY
         shortlist = pool.shortlist(places)
@@ -95,7 +102,12 @@ class Selector:
             min(count, limit - size),
         )
         proposer.reward(pool.moves[places[picks]])
-        if not len(picks) or not factor.extend(shortlist, schur, picks, room):
+        if factor.capacity < (needed := size + len(picks)):
+            ahead = self.reach.capacity(needed, factor.backend) if screens else round(room * needed)
+            factor.enlarge(ahead)
+        if not len(picks) or not factor.extend(shortlist, schur, picks):
             return shortlist.basis[picks]
+        if screens:  # the picks are a large part of so small a pool
+            pool.drop(places[picks], size)
         factor.catch_up(pool.kept, size)
         return EMPTY

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from ...model.errors import PrecisionError
 from ...search.candidates.proposals import Proposer
+from ...search.choice.room import Reach
 from ...spectrum.eigen import solve_basis
 from .outcome import Assessor, Grown
 from .root import RootGrowth
@@ -32,20 +33,21 @@ def separated(
         energy = grown.history[len(grown.basis)]
         tolerance = assessor.request.tolerance(float(energy))
         try:
-            probe = RootGrowth(proposer, grown.basis, start.gap, {}, above=1)
+            reach = Reach(assessor.limit)
+            probe = RootGrowth(proposer, grown.basis, start.gap, {}, reach=reach, above=1)
             for error in probe.rounds(assessor.limit):
                 doubt = float(energy - probe.factor.energy) + error
                 proceed = monitor.report("testing the next root", len(probe.basis), float(energy))
                 if doubt <= tolerance / 2 or error <= tolerance / 50 or not proceed:
                     break
-            fall = float(
-                energy - solve_basis(probe.problem, probe.basis, probe.energy_scale).energy
-            )
+            basis = probe.basis
+            probe.selector.release()
+            fall = float(energy - solve_basis(probe.problem, basis, probe.energy_scale).energy)
         except PrecisionError:
             break
         if math.isinf(doubt):
             break
-        if fall <= tolerance / 2 or len(probe.basis) >= assessor.limit:
+        if fall <= tolerance / 2 or len(basis) >= assessor.limit:
             return replace(grown, doubt=max(doubt, 0.0) + max(fall, 0.0))
-        grown = grow(Grown(probe.basis, {}))
+        grown = grow(Grown(basis, {}))
     return grown

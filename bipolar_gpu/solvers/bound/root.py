@@ -12,9 +12,11 @@ import numpy as np
 from ...model.basis import Basis
 from ...model.doubledouble import DoubleDouble, MultiFloat
 from ...search.candidates.proposals import Proposer
+from ...search.choice.room import Reach
 from ...spectrum.bordered import BorderedFactor
-from ...spectrum.eigen import CLOSEST, cancellation, pencil_of, refine, sampled_root
+from ...spectrum.eigen import CLOSEST, cancellation, lean_pencil_of, refine, sampled_root
 from ...spectrum.problem import rounding_growth
+from ...spectrum.strips import StripPencil
 from ..estimate import cautious_error, remaining_error
 from ..growth import Growth
 
@@ -22,13 +24,18 @@ _EARLIEST = 1e-15  # a relative error above which rounding is not looked at
 _CHECKED = 1.12  # the factor by which the basis grows between two looks at rounding
 # The shares of the cautious error and of the tolerance that the penalty must cost for three words.
 _COST_NOW, _COST_AT_GOAL = 0.04, 0.5
+_BIAS = 1e-3  # of the recent gain: the most by which an old reference may bias the energy
+_FORESIGHT = 700  # functions, from which a rebase costs enough to be worth planning
 
 
 class RootGrowth(Growth):
     """The growth of a basis for the state's root, or for the root `above` places higher.
 
-    `gap` is the distance to the nearest other root.
+    `gap` is the distance to the nearest other root. `reach` tells the first factor how much room to
+    leave.
     """
+
+    screens = True
 
     def __init__(
         self,
@@ -36,11 +43,13 @@ class RootGrowth(Growth):
         basis: Basis,
         gap: float,
         history: dict[int, Fraction],
+        *,
+        reach: Reach,
         above: int = 0,
     ) -> None:
         super().__init__(proposer, history)
         self._gap, self._index = gap, self.problem.state.root + above
-        self._checked = 0
+        self._checked, self.selector.reach = 0, reach
         self._rebase(basis)
 
     def _rebase(self, basis: Basis, guess: tuple[float, float, MultiFloat] | None = None) -> None:
@@ -49,14 +58,18 @@ class RootGrowth(Growth):
         `guess` is (energy, the margin of the shift below it, vector).
         """
         self.selector.release()
-        pencil, index = pencil_of(self.problem, basis, self.energy_scale), self._index
+        pencil, index = lean_pencil_of(self.problem, basis, self.energy_scale), self._index
         if guess is None:
             energy, _, vector = sampled_root(pencil, index)
             energy = float(self.history[max(self.history)]) if self.history else energy
             guess = energy, self._margin(), vector
         energy, margin, vector = guess
-        margin = max(margin, CLOSEST * max(abs(energy), self.energy_scale))
-        root = refine(pencil, index, energy, margin, vector, from_below=True)
+        margin = self._resolved(margin, energy)
+        backend, size = pencil.backend, len(basis)
+        if isinstance(pencil, StripPencil):  # which can factor in a larger matrix
+            size = self.selector.reach.capacity(size, backend)
+        work = backend.triangle(size)
+        root = refine(pencil, index, energy, margin, vector, from_below=True, work=work)
         self.selector.attach(BorderedFactor.of_root(self.problem, basis, root, self.energy_scale))
         self._based = len(basis), root.energy
         self.history[len(basis)] = root.energy
@@ -92,14 +105,24 @@ class RootGrowth(Growth):
         """Return a margin well over what the energy can still fall, yet small against the gap."""
         return min(30 * self._recent_gain(), 0.05 * self._gap)
 
+    def _resolved(self, margin: float, energy: float) -> float:
+        """Return the margin, raised to what a float64 shift can resolve."""
+        return max(margin, CLOSEST * max(abs(energy), self.energy_scale))
+
     def _needs_rebase(self) -> bool:
         """Return whether the root nears the shift, or the reference's error would bias it."""
         size, energy = self._based
         margin, fall = float(energy) - self.factor.sigma, float(energy - self.factor.energy)
         if not 0 <= fall < margin / 2:
             return True
-        bias = margin * fall / self._gap
-        return len(self.basis) >= 1.25 * size and bias > 1e-3 * self._recent_gain()
+        if len(self.basis) < 1.25 * size:
+            return False
+        bias, recent = margin * fall / self._gap, self._recent_gain()
+        # If the bias will matter before the end, the cheapest time to rebase is the first at which
+        # that lasts to the end. The energy has under a fifth of its recent gain still to fall.
+        renewed = self._resolved(self._margin(), float(energy)) * recent / 5 / self._gap
+        is_time = len(self.basis) >= _FORESIGHT and renewed < _BIAS * self.tolerance < bias
+        return is_time or bias > _BIAS * recent
 
     def _admit(self, functions: Basis) -> None:
         """Rebase at a lower shift, since these functions take a root below the present one."""

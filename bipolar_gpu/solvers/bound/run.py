@@ -20,11 +20,12 @@ from ...model.result import Result
 from ...model.state import State
 from ...model.system import System
 from ...search.candidates.proposals import Proposer
+from ...search.choice.room import Reach
 from ...search.first.start import find_start
 from ...search.scales.landscape import survey
 from ...search.scales.ordering import frame_for
 from ...spectrum.problem import Problem, scaling_for
-from ..estimate import LEAST_SIZE, error_at, error_to_reach, pool_bound
+from ..estimate import LEAST_SIZE, error_at, error_to_reach, pool_bound, remaining_error, size_for
 from ..monitor import Monitor
 from ..notes import OUT_OF_PRECISION, ending, two_words_only
 from ..request import Request, size_within
@@ -120,7 +121,7 @@ class Run:
             grown = separated(
                 grown, self._proposer, assessor, partial(self._grow, limit=self._limit)
             )
-        larger = min(request.size_before_pruning, size_within(self._capacity, self._words))
+        larger = min(request.size_before_pruning, self._fitting(self._words))
         if larger > len(grown.basis) == request.size and not self._monitor.interrupted:
             surplus = self._grow(grown, larger, kept=False)
             return pruned(grown, surplus, self._proposer, self._assessor)
@@ -147,14 +148,18 @@ class Run:
         grown, held_back = self._rounds(first, limit, kept)
         if held_back and kept and self._may_widen(len(grown.basis), limit):
             self._words = 3
-            self._limit = min(self._limit, size_within(self._capacity, self._words))
+            self._limit = min(self._limit, self._fitting(self._words))
             self._assessor = replace(self._assessor, limit=self._limit)
             return self._grow(grown, min(limit, self._limit), kept=kept)
         return grown
 
+    def _fitting(self, words: int) -> int:
+        """Return the largest size that fits the memory in that many words."""
+        return size_within(self._capacity, words)
+
     def _may_widen(self, size: int, limit: int) -> bool:
         """Return whether the run may go from two words to three, and has room to grow in them."""
-        room = size < min(limit, size_within(self._capacity, 3)) and not self._size_bars_widening
+        room = size < min(limit, self._fitting(3)) and not self._size_bars_widening
         return (
             self._words == 2 and room and not (self._request.optimise or self._monitor.interrupted)
         )
@@ -162,7 +167,13 @@ class Run:
     @property
     def _size_bars_widening(self) -> bool:
         """Return whether the size asked for fits the memory in two words only."""
-        return (self._request.size or 0) > size_within(self._capacity, 3)
+        return (self._request.size or 0) > self._fitting(3)
+
+    def _goal(self, size: int, history: dict[int, Fraction]) -> float:
+        """Return roughly the size that the digits need, as far as a history shows it."""
+        request, root = self._request, self._problem.state.root
+        tolerance = 0.0 if request.size else request.tolerance(self._assessor.start.energy)
+        return size_for(tolerance, size, remaining_error(history, root))
 
     def _rounds(self, first: Grown, limit: int, kept: bool) -> tuple[Grown, bool]:
         """Return the basis grown in this precision, and whether rounding ended its growth."""
@@ -175,7 +186,8 @@ class Run:
             return Grown(basis, history, growth.factor.vector(), (*remarks, *notes))
 
         try:
-            growth = RootGrowth(self._proposer, basis, self._assessor.start.gap, history)
+            gap, reach = self._assessor.start.gap, Reach(limit, self._goal(len(basis), history))
+            growth = RootGrowth(self._proposer, basis, gap, history, reach=reach)
             for error in growth.rounds(limit):
                 basis, energy = growth.basis, float(growth.factor.energy)
                 error += self._assessor.overlooked(energy)
