@@ -20,7 +20,7 @@ from ..search.scales.ordering import as_listed, renumbered, working_order
 from ..solvers.bound.resuming import already_met, at_least
 from ..solvers.bound.run import Run
 from ..solvers.monitor import Monitor
-from ..solvers.request import DEFAULT_DIGITS, Request, bytes_needed
+from ..solvers.request import DEFAULT_DIGITS, Request, bytes_for_root
 from ..storage import results
 from ..storage.disk import FilePath
 from ..storage.notes import with_kinds
@@ -44,7 +44,7 @@ def _execute(
     if earlier and state.L:  # a saved basis keeps its vectors
         order = 0, 1, 2
     size = max(request.expected_size, earlier.size if earlier else 0)
-    choice = choose(device, threads, size, bytes_needed(size, request.likely_words))
+    choice = choose(device, threads, size, bytes_for_root(size, request.likely_words))
 
     met = already_met(earlier, request) if earlier else None
     run: Run

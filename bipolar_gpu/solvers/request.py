@@ -3,6 +3,9 @@
 A word is one float64 of a multi-word number; a solve works in two or three.
 """
 
+import math
+from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..model.errors import InputError, TooLargeError
@@ -14,21 +17,37 @@ DEFAULT_DIGITS = 12
 _TWO_WORDS = 21  # about the most digits that two-word arithmetic gives
 _MAX_SIZE, _MAX_SIZE_PER_DIGIT = 8000, 2000  # by default, and more for each digit past those
 _BYTES_PER_PAIR, _BYTES_BESIDES = 32, 2**26  # per pair of functions and per word; and overhead
+# A large solve for one root holds so many columns for each square root of its size, and so many
+# more. The last number covers the batches and the small matrices, whose memory does not grow.
+_GROWING_COLUMNS, _COLUMNS, _BYTES_PER_WORD = 12, 600, 2**26
 _PROBE, _LEAST_PROBE = 3, 300  # an optimised basis grows this much, or to this, to show its error
 # A basis of fixed size is pruned from one this many times as large. The extra work, which goes as
 # the cube of the size, is at most that of a solve to the second number: about a second.
 _SURPLUS, _SURPLUS_WORK = 1.75, 700
 _PRUNED_SIZES = range(200, 1201)  # below, optimising is quick; above, that work buys too little
 
+Need = Callable[[int, int], int]  # the bytes for a size and a number of words
+
 
 def bytes_needed(size: int, words: int = 2) -> int:
-    """Return a growing solve's peak memory: the factor and the candidates, as each is enlarged."""
+    """Return the peak memory of work that holds H, S and a factor, or enlarges them as it grows."""
     return _BYTES_PER_PAIR * words * size**2 + _BYTES_BESIDES
 
 
-def size_within(free_bytes: int, words: int) -> int:
-    """Return the largest basis size whose `bytes_needed` fits in the free memory."""
-    return int((max(free_bytes - _BYTES_BESIDES, 0) / _BYTES_PER_PAIR / words) ** 0.5)
+def bytes_for_root(size: int, words: int = 2) -> int:
+    """Return the peak memory of a solve for one root, which holds no large matrix but its factor.
+
+    For each word, that is the factor's triangle, and the columns of candidates and of a strip.
+    """
+    columns = _GROWING_COLUMNS * math.isqrt(size) + _COLUMNS
+    each = 4 * size**2 + 8 * size * columns + _BYTES_PER_WORD
+    return min(words * each + _BYTES_BESIDES, bytes_needed(size, words))
+
+
+def size_within(free_bytes: int, words: int, need: Need = bytes_needed) -> int:
+    """Return the largest basis size whose need fits in the free memory."""
+    sizes = range(1, math.isqrt(max(int(free_bytes), 0)) + 1)
+    return bisect_right(sizes, free_bytes, key=lambda size: need(size, words))
 
 
 @dataclass(frozen=True)
@@ -93,19 +112,19 @@ class Request:
         """Return the size at which growth would end, given enough memory."""
         return (self.expected_size if self.size else self.max_size) or self._default_limit
 
-    def limit(self, free_bytes: int, words: int, set_by: str) -> int:
+    def limit(self, free_bytes: int, words: int, set_by: str, need: Need = bytes_needed) -> int:
         """Return the size at which growth ends, given the free memory.
 
         A size that the user gave must fit, or it is refused. `set_by` names what sets the free
         memory, for that message.
         """
-        fits = size_within(free_bytes, words)
+        fits = size_within(free_bytes, words, need)
         asked = self.expected_size if self.size else self.max_size
         if asked is None:
             return max(min(self._default_limit, fits), 100)
         if asked > fits:
             raise TooLargeError(
-                f"{asked} functions need {bytes_needed(asked, words) / 1e9:.3g} GB of memory and "
+                f"{asked} functions need {need(asked, words) / 1e9:.3g} GB of memory and "
                 f"{set_by} leaves {free_bytes / 1e9:.3g} GB; ask for a size up to {fits}"
             )
         return asked

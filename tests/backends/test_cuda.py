@@ -12,9 +12,11 @@ from bipolar_gpu.backends import linalg
 from bipolar_gpu.backends.cpu.backend import CpuBackend
 from bipolar_gpu.backends.cuda import backend as launchers
 from bipolar_gpu.observables.orbit_orbit import orbit_orbit
+from bipolar_gpu.search.choice import selection
 from bipolar_gpu.spectrum.problem import Problem
 from tests.algebra.test_elements import LIKE, UNLIKE, random_basis
 from tests.backends import test_singular as singular
+from tests.solvers.test_memory import use_strips
 from tests.support.cuda_host import SANITIZED, needs_compiler
 
 WORDS = [2] if SANITIZED else [2, 3]
@@ -126,6 +128,15 @@ def test_a_complete_solve(card, system, state, size):
     proof = bp.verify(found)  # its tolerance is the rounding of this function's energy
     assert found.device == card.name and proof.consistent
     assert abs(found.energy - expected.energy) <= proof.tolerance < 1e-17
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(SANITIZED, reason="too slow there, and it uses no further kernel")
+def test_a_screened_solve_in_strips(card, monkeypatch):
+    monkeypatch.setattr(selection, "SCREENED_FROM", 40)
+    use_strips(monkeypatch)
+    found, expected = (bp.solve("He", "2^3P", size=110, device=name) for name in (card.name, "cpu"))
+    assert found.device == card.name and abs(found.energy - expected.energy) < 1e-20
 
 
 def test_all_pairs_integrals(card):

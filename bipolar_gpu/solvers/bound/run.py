@@ -28,7 +28,7 @@ from ...spectrum.problem import Problem, scaling_for
 from ..estimate import LEAST_SIZE, error_at, error_to_reach, pool_bound, remaining_error, size_for
 from ..monitor import Monitor
 from ..notes import OUT_OF_PRECISION, ending, two_words_only
-from ..request import Request, size_within
+from ..request import Request, bytes_for_root, size_within
 from .compact import compact, pruned
 from .neighbour import separated
 from .outcome import Assessor, Grown
@@ -50,7 +50,7 @@ class Run:
         self._request, self._choice, self._monitor = request, choice, monitor
         self._words, self._capacity = earlier.words if earlier else 2, choice.capacity()
         self._memory, words = choice.capacity_source(), max(self._words, request.likely_words)
-        self._limit = request.limit(self._capacity, words, self._memory)
+        self._limit = request.limit(self._capacity, words, self._memory, bytes_for_root)
         if self._limit <= state.root:
             raise InputError(f"root {state.root} needs over {state.root} functions; raise the size")
         self._land = survey(system, state)
@@ -155,7 +155,7 @@ class Run:
 
     def _fitting(self, words: int) -> int:
         """Return the largest size that fits the memory in that many words."""
-        return size_within(self._capacity, words)
+        return size_within(self._capacity, words, bytes_for_root)
 
     def _may_widen(self, size: int, limit: int) -> bool:
         """Return whether the run may go from two words to three, and has room to grow in them."""
