@@ -9,7 +9,7 @@ import bipolar_gpu as bp
 from bipolar_gpu.backends.cpu import limits
 from bipolar_gpu.solvers.bound import root
 from bipolar_gpu.solvers.request import bytes_needed
-from tests.support.references import assert_brackets
+from tests.support.references import assert_brackets, problem, value
 
 FREE = bp.System([1, 1, "inf"], [-1, -1, 2], potentials={"21": bp.Potential()})
 
@@ -49,6 +49,13 @@ def test_a_size_that_cannot_use_three_words_keeps_two():
     """The error here is near 1e-18, so rounding is looked at, and is found to be far smaller."""
     result = bp.solve("He", "2^3S", size=800, max_size=800)
     assert result.words == 2 and result.uncertainty < 1e-15
+
+
+@pytest.mark.slow
+def test_many_digits_take_three_words_before_the_penalty_slows_growth():
+    """Two words would go on to about 3000 functions, and leave an error of over 5e-21 here."""
+    result = bp.solve(*problem("He_1_1S"), digits=25, max_size=2200)
+    assert result.words == 3 and 0 < Fraction(result.energy) - value("He_1_1S")[0] < 5e-21
 
 
 def test_a_size_that_fits_the_memory_in_two_words_only_says_so():

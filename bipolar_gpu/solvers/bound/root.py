@@ -24,6 +24,10 @@ _EARLIEST = 1e-15  # a relative error above which rounding is not looked at
 _CHECKED = 1.12  # the factor by which the basis grows between two looks at rounding
 # The shares of the cautious error and of the tolerance that the penalty must cost for three words.
 _COST_NOW, _COST_AT_GOAL = 0.04, 0.5
+# If it costs this many times the digits' tolerance, much growth in three words is certain, and this
+# smaller share is enough. The penalty then never slows growth, and its removal is so small a step
+# in the history, and so early, that it does not inflate the final uncertainty.
+_COST_FAR, _COST_EARLY = 20, 0.005
 _BIAS = 1e-3  # of the recent gain: the most by which an old reference may bias the energy
 _FORESIGHT = 700  # functions, from which a rebase costs enough to be worth planning
 
@@ -93,7 +97,8 @@ class RootGrowth(Growth):
         penalty = self.problem.precision.penalty * rounding_growth(self.problem.state)
         cost = penalty * cancellation(self.factor.vector(), magnitudes)
         cautious = max(error, cautious_error(self.history, self._index))
-        return cost > _COST_NOW * cautious and cost > _COST_AT_GOAL * tolerance
+        share = _COST_EARLY if 0 < _COST_FAR * self.tolerance < cost else _COST_NOW
+        return cost > share * cautious and cost > _COST_AT_GOAL * tolerance
 
     def _recent_gain(self) -> float:
         """Return the energy's fall over the last fifth of the basis, or the gap if unknown."""
