@@ -40,7 +40,7 @@ def test_nested_groups_of_version_2(machine):
     assert limits.thread_limit() == (3, "a CPU quota")
     assert limits.memory_limit() == (3 * GB // 4, "a control group")
     with pytest.raises(bp.InputError, match="GB of memory"):
-        bp.solve("He", "1^1S", size=5000)
+        bp.solve("He", "1^1S", size=8000)
 
 
 def test_version_1_in_a_container_that_mounts_its_own_group(machine):

@@ -105,7 +105,7 @@ def test_workers_that_claim_a_card_at_once_get_different_ones():
 def test_a_job_over_the_workers_memory_fails_alone(cluster, scan):
     grow(cluster, 2)
     pids = cluster.client.run(os.getpid)
-    rows = scan("size = [7000, 20]")
+    rows = scan("size = [20000, 20]")
     assert "the worker's memory limit leaves" in rows[0]["error"] and rows[1]["status"] == "ok"
     assert cluster.client.run(os.getpid) == pids
 
