@@ -10,12 +10,12 @@ from .earlier import both, installed, parser, ratio_table
 from .report import table
 
 CASES = (
-    ("He", "1^1S", 20),
+    ("He", "1^1S", 21),
     ("Li+", "2^1P", 20),
-    ("He", "5^1G", 18),
-    ("H2+", "v=0,L=1", 14),
+    ("He", "5^1G", 23),
+    ("H2+", "v=0,L=1", 18),
     ("HD+", "v=1,L=1", 14),
-    ("ppmu", "v=0,L=0", 18),
+    ("ppmu", "v=0,L=0", 20),
     ("pdmu", "v=0,L=1", 17),
 )
 _SMALL = 400
